@@ -40,7 +40,17 @@
 #[cfg(feature = "client")]
 pub mod client;
 #[cfg(feature = "register")]
+mod connection;
+#[cfg(feature = "register")]
 pub mod console;
+#[cfg(feature = "register")]
+mod error;
+#[cfg(any(feature = "async-openai", feature = "reqwest-middleware"))]
+mod exchange;
+#[cfg(feature = "register")]
+mod export;
+mod formats;
+mod integrations;
 #[cfg(all(
     doctest,
     feature = "async-openai",
@@ -55,15 +65,21 @@ pub mod prelude;
 #[cfg(any(feature = "register", feature = "testing"))]
 mod processor;
 pub mod propagation;
-#[cfg(any(feature = "openai", feature = "anthropic"))]
-mod providers;
 #[cfg(feature = "register")]
 pub mod setup;
 #[cfg(feature = "testing")]
 pub mod testing;
-#[cfg(feature = "tracing")]
-pub mod tracing;
 
+#[cfg(feature = "anthropic")]
+pub use formats::anthropic;
+#[cfg(feature = "openai")]
+pub use formats::openai;
+#[cfg(feature = "async-openai")]
+pub use integrations::async_openai;
+#[cfg(feature = "reqwest-middleware")]
+pub use integrations::reqwest_middleware;
+#[cfg(feature = "tracing")]
+pub use integrations::tracing;
 pub use openinference_macros::{
     agent, chain, decision, embedding, evaluator, guardrail, llm, prompt, reranker, retriever,
     suppress_tracing, tool, using_attributes, using_metadata, using_project, using_prompt_template,
@@ -85,13 +101,5 @@ pub use opentelemetry::trace::Status;
 pub use opentelemetry_sdk;
 #[cfg(any(feature = "register", feature = "testing"))]
 pub use processor::ScopeProcessor;
-#[cfg(feature = "anthropic")]
-pub use providers::anthropic;
-#[cfg(feature = "async-openai")]
-pub use providers::async_openai;
-#[cfg(feature = "openai")]
-pub use providers::openai;
-#[cfg(feature = "reqwest-middleware")]
-pub use providers::reqwest_middleware;
 #[cfg(feature = "register")]
 pub use setup::{Protocol, Tracing, register};

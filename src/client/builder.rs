@@ -3,8 +3,8 @@
 use super::Client;
 use super::error::{Error, ErrorKind};
 use super::transport::Transport;
-use crate::setup::Protocol;
-use crate::setup::connection::{Connection, GRPC_PORT, Options};
+use crate::connection::Protocol;
+use crate::connection::{Connection, GRPC_PORT, Options};
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;

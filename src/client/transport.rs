@@ -2,8 +2,8 @@
 
 use super::call::Caller;
 use super::error::{Error, ErrorKind};
+use crate::connection::Connection;
 use crate::percent::encode;
-use crate::setup::connection::Connection;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use std::time::Duration;

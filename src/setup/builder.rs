@@ -5,19 +5,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use openinference_runtime::__internal::unquote;
+use openinference_runtime::__internal::env::unquote;
 use openinference_runtime::{TraceConfig, set_trace_config, set_tracer_provider};
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::trace::{Sampler, SdkTracerProvider, ShouldSample, SpanProcessor};
 
-use super::connection::{Connection, Options, Protocol};
-use super::env;
-use super::error::Error;
-use super::export::{Export, Tuning};
 use super::guard::Tracing;
 use super::pipeline::{Pipeline, Processor};
 use super::provider::{self, Project};
+use crate::connection::{Connection, Options, Protocol};
 use crate::console::ConsoleExporter;
+use crate::error::Error;
+use crate::export::{Export, Tuning};
+use openinference_runtime::__internal::env;
 
 /// Starts setting up the export of spans to Phoenix or any other OTLP server.
 ///
@@ -305,7 +305,7 @@ impl Register {
 }
 
 fn is_disabled() -> bool {
-    env::flag(&["OTEL_SDK_DISABLED"])
+    env::flag(&["OTEL_SDK_DISABLED"], false)
 }
 
 // Key, headers and endpoint are left out: each may hold a credential.

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use opentelemetry_sdk::trace::SdkTracerProvider;
 
-use super::error::Error;
-use super::export::Stats;
 use super::pipeline::Pipeline;
+use crate::error::Error;
+use crate::export::Stats;
 
 static LATEST: Mutex<Weak<Pipeline>> = Mutex::new(Weak::new());
 

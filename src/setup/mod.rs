@@ -2,18 +2,14 @@
 //! Needs the feature `register`.
 
 mod builder;
-pub(crate) mod connection;
-mod env;
-mod error;
-mod export;
 mod guard;
 mod pipeline;
 mod provider;
 
+pub use crate::connection::Protocol;
+pub use crate::error::{Error, ErrorKind};
+pub use crate::export::Stats;
 pub use builder::{Register, register};
-pub use connection::Protocol;
-pub use error::{Error, ErrorKind};
-pub use export::Stats;
 pub use guard::Tracing;
 #[cfg(feature = "client")]
 pub(crate) use guard::send_soon;

@@ -13,9 +13,9 @@ use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::error::{OTelSdkError, OTelSdkResult};
 use opentelemetry_sdk::trace::{Span, SpanData, SpanProcessor};
 
-use super::error::{Error, ErrorKind};
-use super::export::{Export, Stats, is_exporter_thread};
 use super::provider::Project;
+use crate::error::{Error, ErrorKind};
+use crate::export::{Export, Stats, is_exporter_thread};
 use crate::processor::ScopeProcessor;
 
 /// Locked only because `set_resource` needs `&mut`.

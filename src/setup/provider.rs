@@ -7,29 +7,11 @@ use opentelemetry::{Key, KeyValue};
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::trace::{Sampler, ShouldSample};
 
-use super::env;
+use crate::export::resource::{attributes, build, with_attributes};
+use crate::percent;
+use openinference_runtime::__internal::env;
 
 const SERVICE_NAME: &str = "service.name";
-
-/// `base` with more attributes, which outrank its own.
-pub(super) fn with_attributes(
-    base: &Resource,
-    more: impl IntoIterator<Item = KeyValue>,
-) -> Resource {
-    build(attributes(base).chain(more), base.schema_url())
-}
-
-fn build(attributes: impl IntoIterator<Item = KeyValue>, schema_url: Option<&str>) -> Resource {
-    let builder = Resource::builder_empty().with_attributes(attributes);
-    match schema_url {
-        Some(url) => builder.with_schema_url([], url.to_owned()).build(),
-        None => builder.build(),
-    }
-}
-
-fn attributes(resource: &Resource) -> impl Iterator<Item = KeyValue> {
-    resource.iter().map(|(key, value)| KeyValue::new(key.clone(), value.clone()))
-}
 
 /// The SDK's defaults, then the environment, then what the program gave.
 pub(super) fn resource(given: Option<Resource>, project_from_env: Option<String>) -> Resource {
@@ -39,8 +21,10 @@ pub(super) fn resource(given: Option<Resource>, project_from_env: Option<String>
     if let Some(list) = env::first(&["OTEL_RESOURCE_ATTRIBUTES"]) {
         // The SDK's reading of the same list keeps a leading quote in the first key.
         all.retain(|attribute| !attribute.key.as_str().starts_with(['"', '\'']));
-        all.extend(list.pairs().flatten().map(|(key, value)| KeyValue::new(key, value)));
-        if list.pairs().any(|pair| pair.is_none()) {
+        all.extend(
+            percent::pairs(&list.value).flatten().map(|(key, value)| KeyValue::new(key, value)),
+        );
+        if percent::pairs(&list.value).any(|pair| pair.is_none()) {
             let item = env::Setting { name: "an item of OTEL_RESOURCE_ATTRIBUTES", ..list };
             item.ignore("like `key=value`");
         }

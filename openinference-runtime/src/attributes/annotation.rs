@@ -4,7 +4,7 @@ use super::IntoText;
 use super::Number;
 use super::json::{self, Embedded, serialize_fields};
 use super::keys::{Item, append};
-use crate::Attributes;
+use crate::model::Attributes;
 use crate::semconv::{self, annotator_kind};
 use serde::Serialize;
 use std::fmt;

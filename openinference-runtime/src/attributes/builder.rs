@@ -1,6 +1,6 @@
 //! What all builders share.
 
-use crate::{Attributes, IntoValue};
+use crate::model::{Attributes, IntoValue};
 use opentelemetry::KeyValue;
 
 /// Sets a key at most once, so that a builder's entries need no search for repeats afterwards.

@@ -4,7 +4,7 @@
 //! a table of fixed size. A slot is written once and then only read: threads share no lock and no
 //! counter. A key that finds no room is made anew each time.
 
-use crate::{Attributes, IntoValue};
+use crate::model::{Attributes, IntoValue};
 use opentelemetry::{Key, KeyValue};
 use std::borrow::Cow;
 use std::sync::{LazyLock, OnceLock};

@@ -29,6 +29,7 @@ mod json;
 mod keys;
 mod llm;
 mod message;
+pub(crate) mod metadata;
 mod number;
 mod part;
 mod raw;

@@ -1,6 +1,6 @@
 //! The numbers that builders take.
 
-use crate::value::widen;
+use crate::model::widen;
 
 /// Any primitive number, a reference to one, or an `Option` of one, where `None` sets nothing.
 pub trait Number: sealed::Convert {}

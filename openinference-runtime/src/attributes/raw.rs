@@ -4,7 +4,7 @@ use super::IntoText;
 use super::builder::replace;
 use super::keys::append;
 use super::{Part, json};
-use crate::Attributes;
+use crate::model::Attributes;
 use crate::semconv::{self, mime_type};
 use serde::Serialize;
 

@@ -2,7 +2,7 @@
 
 use super::IntoText;
 use super::json::{self, Embedded, serialize_fields};
-use crate::Attributes;
+use crate::model::Attributes;
 use crate::semconv::{TOOL_DESCRIPTION, TOOL_ID, TOOL_NAME, TOOL_PARAMETERS};
 use serde::Serialize;
 

@@ -1,6 +1,6 @@
 //! What a call used and cost.
 
-use crate::Attributes;
+use crate::model::Attributes;
 
 /// The tokens that a call used. The details are parts of `prompt` or `completion`, not extras.
 #[derive(Clone, Debug, Default)]

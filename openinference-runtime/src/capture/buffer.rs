@@ -1,8 +1,8 @@
 //! Text that stops growing at a limit.
 
 use crate::mask::Limits;
+use crate::mask::byte_search;
 use crate::mask::text::{self, NOT_NUL, REDACTED};
-use crate::scan;
 use std::fmt::{self, Display, Write as _};
 
 const BLOCK: usize = 4096;
@@ -56,7 +56,7 @@ impl Buffer {
     #[inline]
     pub fn quoted(&mut self, text: &str) -> Written {
         // Most strings are names, too short to be a data URI.
-        if text.len() < "data:;base64,".len() && !text.bytes().any(scan::is_special) {
+        if text.len() < "data:;base64,".len() && !text.bytes().any(byte_search::is_special) {
             return self.push_all(["\"", text, "\""]);
         }
         self.quoted_content(text)
@@ -116,7 +116,7 @@ impl Buffer {
     fn piece(&mut self, text: &str, escape: bool) -> Written {
         if escape {
             self.escaped(text)
-        } else if scan::has_nul(text) {
+        } else if byte_search::has_nul(text) {
             self.push(&text.replace('\0', NOT_NUL))
         } else {
             self.push(text)
@@ -166,7 +166,7 @@ impl fmt::Write for Sink<'_> {
 #[inline]
 fn escape(text: &str, out: &mut String) {
     let mut from = 0;
-    scan::each_escape(text.as_bytes(), |at| {
+    byte_search::each_escape(text.as_bytes(), |at| {
         out.push_str(&text[from..at]);
         from = at + 1;
         match text.as_bytes()[at] {

@@ -12,8 +12,8 @@ pub use buffer::Stop;
 pub(crate) use items::Items;
 pub use writer::Writer;
 
+use crate::global;
 use crate::mask::{JSON, Limits, PLAIN, Side};
-use crate::process;
 use opentelemetry::KeyValue;
 use serde::Serialize;
 use subject::Serialized;
@@ -53,5 +53,5 @@ pub fn to_text<T: Serialize + ?Sized>(value: &T) -> Option<Text> {
 
 /// A scope's tighter limits are applied later, with its masking.
 fn limits() -> Limits {
-    process::get().policy.limits
+    global::get().policy.limits
 }

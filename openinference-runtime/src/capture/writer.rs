@@ -4,7 +4,7 @@ use super::Text;
 use super::buffer::{Buffer, Stop, Written};
 use super::subject::Subject;
 use super::type_name;
-use crate::guarded::guarded;
+use crate::diagnostics::guarded;
 use crate::mask::{Limits, text};
 use std::cell::Cell;
 use std::fmt::Display;

@@ -2,12 +2,12 @@
 
 use super::inputs::Inputs;
 use crate::capture::type_name;
-use crate::current::{self, Guard};
 use crate::diagnostics::warn;
-use crate::guarded::{guarded, recording_recursively};
-use crate::kind::Kind;
+use crate::diagnostics::{guarded, recording_recursively};
+use crate::global::sdk_disabled;
+use crate::host::thread_context::{self, Guard};
 use crate::mask::event;
-use crate::process::sdk_disabled;
+use crate::model::Kind;
 use crate::scope::late::{Lazy, Unpolled};
 use crate::scope::{Inherited, Scope, Slots, context};
 use crate::span::{self, Failure, Open};
@@ -56,7 +56,8 @@ impl Call {
     fn add_scope(&mut self, scope: &mut dyn FnMut() -> Scope) {
         if let Some(scope) = guarded(scope) {
             self.own = self.own.with(scope.slots());
-            self.context = Some(scope.over(&self.context.take().unwrap_or_else(current::get)));
+            self.context =
+                Some(scope.over(&self.context.take().unwrap_or_else(thread_context::get)));
         }
     }
 
@@ -100,7 +101,7 @@ impl Call {
     fn is_suppressed(&self) -> bool {
         match &self.context {
             Some(context) => context.is_telemetry_suppressed(),
-            None => current::peek(Context::is_telemetry_suppressed) == Some(true),
+            None => thread_context::peek(Context::is_telemetry_suppressed) == Some(true),
         }
     }
 
@@ -110,11 +111,11 @@ impl Call {
     }
 
     fn begin(&mut self, kind: Kind, name: Cow<'static, str>, record: Record<'_>) {
-        if !current::usable() {
+        if !thread_context::usable() {
             return warn("exit", format_args!("`{name}` has no span: its thread is exiting"));
         }
         let scoped = self.context.is_some();
-        let parent = self.context.take().unwrap_or_else(current::get);
+        let parent = self.context.take().unwrap_or_else(thread_context::get);
         let label = matches!(kind, Kind::Tool | Kind::Agent).then(|| name.clone());
         let inside = span::start(kind, name, &parent, &mut self.open);
         self.context = inside.or_else(|| scoped.then_some(parent));
@@ -148,7 +149,7 @@ impl Call {
     #[inline]
     pub(super) fn attach(&self) -> Guard {
         match &self.context {
-            Some(context) => current::attach_copy(context),
+            Some(context) => thread_context::attach_copy(context),
             None => Guard::NONE,
         }
     }
@@ -203,7 +204,7 @@ impl Call {
     #[inline]
     pub(super) fn outlast(&mut self) -> bool {
         if self.context.is_none() && !sdk_disabled() && self.is_suppressed() {
-            self.context = Some(current::get());
+            self.context = Some(thread_context::get());
         }
         self.unpolled = self.context.is_some().then(Unpolled::now);
         self.context.is_some()

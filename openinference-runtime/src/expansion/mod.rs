@@ -14,8 +14,8 @@ pub use drive::probe_after;
 pub use inputs::{Inputs, IntoAttributes, Parameter, Redacted, see};
 pub use returns::probe;
 
-pub use crate::kind::Kind;
 pub use crate::mask::TraceConfig;
+pub use crate::model::Kind;
 pub use crate::scope::{Scope, suppress_tracing};
 pub use openinference_macros::__relay;
 pub use std::any::type_name;
@@ -30,6 +30,6 @@ pub fn name<T: std::fmt::Display + ?Sized>(name: &T) -> String {
 /// The scope of `#[using_trace_config]`. If an option panics, what it would have hidden is
 /// unknown, so everything is.
 pub fn masking(config: &mut dyn FnMut() -> TraceConfig) -> Scope {
-    let config = crate::guarded::guarded(config);
+    let config = crate::diagnostics::guarded(config);
     Scope::new().trace_config(config.unwrap_or_else(|| TraceConfig::new().hide_all(true)))
 }

@@ -1,7 +1,7 @@
 //! The settings for masking and limits, and the table of their environment variables.
 
 use super::policy::{Hide, Limits, Policy, Redactor};
-use crate::env;
+use crate::host::env;
 use opentelemetry::Value;
 use std::fmt;
 use std::sync::Arc;
@@ -162,7 +162,7 @@ impl TraceConfig {
     /// The policy of a whole program: this, then the environment, then the defaults.
     pub(crate) fn over_environment(&self) -> Policy {
         let open = SWITCHES.iter().filter(|(flag, _)| !self.off.any(*flag));
-        let set = open.filter(|(_, variable)| env::flag(variable, true) == Some(true));
+        let set = open.filter(|(_, variable)| env::flag(&[variable], true));
         let hide = set.fold(self.on, |hide, (flag, _)| hide.with(*flag));
         let default = Limits::DEFAULT;
         let limits = Limits {

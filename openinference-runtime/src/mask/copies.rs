@@ -3,7 +3,7 @@
 use super::policy::{Hide, Policy};
 use super::rules::{Rule, Source};
 use super::text::REDACTED;
-use crate::kind::Kind;
+use crate::model::Kind;
 use foldhash::HashSet;
 use opentelemetry::{KeyValue, StringValue, Value};
 

@@ -1,5 +1,6 @@
 //! Masking and limits: the one place that everything recorded goes through.
 
+pub(crate) mod byte_search;
 mod config;
 mod copies;
 mod policy;
@@ -10,10 +11,10 @@ pub use config::TraceConfig;
 pub use policy::Policy;
 pub(crate) use policy::{Hide, Limits};
 
-use crate::flat::last;
-use crate::guarded::guarded;
-use crate::kind::Kind;
-use crate::scan::has_nul;
+use crate::diagnostics::guarded;
+use crate::model::Kind;
+use crate::model::last;
+use byte_search::has_nul;
 use copies::Taken;
 use opentelemetry::trace::{Event, Status};
 use opentelemetry::{Array, KeyValue, StringValue, Value};

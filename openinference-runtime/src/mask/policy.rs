@@ -1,6 +1,6 @@
 //! The settings in force for one span.
 
-use crate::kind::Kind;
+use crate::model::Kind;
 use opentelemetry::Value;
 use std::sync::Arc;
 

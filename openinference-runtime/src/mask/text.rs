@@ -1,7 +1,7 @@
 //! What is done to any recorded text: the cut at the limit, NUL, and base64 data URIs.
 
+use super::byte_search::has_nul;
 use super::policy::Limits;
-use crate::scan::has_nul;
 use std::ops::Range;
 
 /// What stands in place of hidden content.

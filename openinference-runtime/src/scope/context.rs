@@ -1,8 +1,8 @@
 //! How a context that was kept meets the one that is current when it is used again.
 
 use super::inherited::{Inherited, Slots};
-use crate::current::{self, Guard};
 use crate::diagnostics::warn;
+use crate::host::thread_context::{self, Guard};
 use opentelemetry::Context;
 use opentelemetry::trace::TraceContextExt;
 
@@ -49,19 +49,20 @@ pub(super) fn restricted(kept: &Context, ambient: &Context) -> Context {
 /// Goes back into `kept`, as a stream does for each item.
 #[inline]
 pub(crate) fn resume(kept: &Context) -> Guard {
-    current::peek(|ambient| restricted(kept, ambient)).map_or(Guard::NONE, current::attach)
+    thread_context::peek(|ambient| restricted(kept, ambient))
+        .map_or(Guard::NONE, thread_context::attach)
 }
 
 /// Goes into `kept`, and brings along the scopes entered since it was made.
 pub(crate) fn enter(kept: &Context) -> Guard {
-    let context = current::peek(|ambient| {
+    let context = thread_context::peek(|ambient| {
         let around = Inherited::of(ambient);
         if ambient.is_telemetry_suppressed() || std::ptr::eq(around, Inherited::of(kept)) {
             return restricted(kept, ambient);
         }
         layered(kept, around)
     });
-    context.map_or(Guard::NONE, current::attach)
+    context.map_or(Guard::NONE, thread_context::attach)
 }
 
 /// `target` with the scopes and the suppression of `from`.

@@ -1,8 +1,8 @@
 //! What a context hands down to the spans started in it.
 
 use super::tracker::SpanTracker;
+use crate::global::Process;
 use crate::mask::Policy;
-use crate::process::Process;
 use crate::semconv;
 use opentelemetry::global::{BoxedSpan, BoxedTracer};
 use opentelemetry::trace::{SpanBuilder, Tracer};

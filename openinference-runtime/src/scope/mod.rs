@@ -10,12 +10,13 @@ pub use functions::*;
 pub(crate) use inherited::{Inherited, Slots};
 pub use tracker::{SpanTracker, TrackedSpan};
 
+use crate::attributes::metadata;
 use crate::capture::to_json;
-use crate::current::{self, Guard};
-use crate::guarded::guarded;
+use crate::diagnostics::guarded;
+use crate::global;
+use crate::host::thread_context::{self, Guard};
 use crate::mask::TraceConfig;
 use crate::mask::text::NOT_NUL;
-use crate::{metadata, process};
 use inherited::Slot;
 use opentelemetry::trace::{SpanContext, TraceContextExt, Tracer, TracerProvider};
 use opentelemetry::{Array, Context, StringValue, Value};
@@ -63,7 +64,7 @@ impl Scope {
     /// std::thread::spawn(move || scope.run(work));
     /// ```
     pub fn current() -> Self {
-        scope_of(current::get())
+        scope_of(thread_context::get())
     }
 
     /// Sets `session.id`, by which Phoenix groups traces into a conversation.
@@ -140,7 +141,7 @@ impl Scope {
 
     /// Stays inside this scope until the guard is dropped.
     pub fn enter(&self) -> Guard {
-        current::attach(self.over(&current::get()))
+        thread_context::attach(self.over(&thread_context::get()))
     }
 
     /// The context inside this scope, when `ambient` is the one around it.
@@ -200,7 +201,7 @@ pub fn isolated<P>(provider: &P) -> Scope
 where
     P: TracerProvider<Tracer: Tracer<Span: Send + Sync + 'static> + Send + Sync + 'static>,
 {
-    let own = Inherited { tracer: Some(process::tracer_of(provider)), ..Inherited::default() };
+    let own = Inherited { tracer: Some(global::tracer_of(provider)), ..Inherited::default() };
     Scope { own, ..scope_of(Context::new()) }
 }
 

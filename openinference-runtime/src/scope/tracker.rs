@@ -1,7 +1,7 @@
 //! Finding the spans that a call made.
 
-use crate::id::{SpanId, TraceId};
-use crate::kind::Kind;
+use crate::model::Kind;
+use crate::model::{SpanId, TraceId};
 use opentelemetry::trace::SpanContext;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

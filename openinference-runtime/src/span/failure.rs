@@ -2,7 +2,7 @@
 
 use crate::capture::subject::{Displayed, Subject};
 use crate::capture::{Writer, type_name};
-use crate::guarded::guarded;
+use crate::diagnostics::guarded;
 use crate::mask::{Limits, event};
 use opentelemetry::KeyValue;
 use opentelemetry::trace::{Event, Status};

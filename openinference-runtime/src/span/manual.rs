@@ -1,22 +1,22 @@
 //! Spans by hand.
 
 use super::failure::{AnyError, Failure};
-use super::foreign::kind_among;
-use super::open::{self, Open};
-use super::shared::Shared;
+use super::lifecycle::{self, Open};
+use super::other_libraries::kind_among;
+use super::stand_in::Shared;
 use crate::attributes::Tool;
 use crate::capture::Writer;
 use crate::capture::subject::{Serialized, Subject};
-use crate::current::{self, Guard};
-use crate::flat::{Attributes, keep_last};
-use crate::guarded::recording_recursively;
-use crate::id::{SpanId, TraceId};
-use crate::kind::Kind;
+use crate::diagnostics::recording_recursively;
+use crate::global::{self, sdk_disabled};
+use crate::host::thread_context::{self, Guard};
 use crate::mask::text::REDACTED;
 use crate::mask::{Policy, Side};
-use crate::process::{self, sdk_disabled};
+use crate::model::IntoValue;
+use crate::model::Kind;
+use crate::model::{Attributes, keep_last};
+use crate::model::{SpanId, TraceId};
 use crate::scope::{Inherited, context};
-use crate::value::IntoValue;
 use opentelemetry::trace::{Event, Status, TraceContextExt};
 use opentelemetry::{Context, Key, KeyValue};
 use serde::Serialize;
@@ -62,11 +62,11 @@ impl Span {
     /// stream or iterator with [`in_span`](crate::FutureScopeExt::in_span). Its status stays unset
     /// unless it is given one, or code panics in `run` or `in_span`.
     pub fn new(kind: Kind, name: impl Into<String>) -> Self {
-        let parent = current::get();
+        let parent = thread_context::get();
         let off = sdk_disabled() || parent.is_telemetry_suppressed() || recording_recursively();
         let mut open = None;
-        let start = || open::start(kind, Cow::Owned(name.into()), &parent, &mut open);
-        let context = (!off && current::usable()).then(start).flatten();
+        let start = || lifecycle::start(kind, Cow::Owned(name.into()), &parent, &mut open);
+        let context = (!off && thread_context::usable()).then(start).flatten();
         let ours = open.as_ref().map(|open| Target::Ours(Arc::clone(&open.shared)));
         let target = ours.unwrap_or(Target::Unrecorded);
         Self { context: context.unwrap_or(parent), target, open }
@@ -77,13 +77,13 @@ impl Span {
     /// Outside any span, and under [`suppress_tracing`](crate::suppress_tracing), the result
     /// records nothing.
     pub fn current() -> Self {
-        let context = current::get();
+        let context = thread_context::get();
         let target = if context.is_telemetry_suppressed() {
             Target::Unrecorded
         } else if let Some(shared) = Shared::active_in(&context) {
             Target::Ours(shared)
         } else if context.span().is_recording() {
-            Target::Foreign(Inherited::of(&context).policy(&process::get()))
+            Target::Foreign(Inherited::of(&context).policy(&global::get()))
         } else {
             Target::Unrecorded
         };

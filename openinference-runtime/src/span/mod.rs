@@ -1,17 +1,17 @@
 //! Spans: how one starts, what it holds while it is open, and how it ends.
 
 mod failure;
-pub(crate) mod foreign;
+mod lifecycle;
 mod manual;
-mod open;
 mod order;
-mod shared;
+pub(crate) mod other_libraries;
+mod stand_in;
 
 pub use failure::Failure;
+pub(crate) use lifecycle::{Open, start};
 pub use manual::Span;
-pub(crate) use open::{Open, start};
 
-use crate::kind::Kind;
+use crate::model::Kind;
 
 /// Whether what a server said about a request may quote a part of it that `span` hides.
 pub fn may_quote_hidden_input(span: &Span, said: &str) -> bool {

@@ -1,7 +1,7 @@
 //! What goes to the provider first, since it drops whatever comes after its cap.
 
 use crate::diagnostics::warn;
-use crate::kind::Kind;
+use crate::model::Kind;
 use crate::semconv::OPENINFERENCE_SPAN_KIND;
 use opentelemetry::KeyValue;
 use opentelemetry::trace::Event;

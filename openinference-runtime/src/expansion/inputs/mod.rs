@@ -10,12 +10,12 @@ pub use tool::Parameter;
 use crate::attributes::{Document, flatten_documents};
 use crate::capture::subject::Subject;
 use crate::capture::{Writer, to_text};
-use crate::current;
-use crate::flat::Attributes;
-use crate::guarded::guarded;
-use crate::kind::Kind;
+use crate::diagnostics::guarded;
+use crate::host::thread_context;
 use crate::mask::Side;
 use crate::mask::text::{NOT_NUL, REDACTED};
+use crate::model::Attributes;
+use crate::model::Kind;
 use crate::semconv;
 use crate::span::Open;
 use opentelemetry::{Context, Key, KeyValue, Value};
@@ -127,7 +127,7 @@ impl<'a> Inputs<'a> {
 
     /// Runs the user's code, as the span's own.
     fn inside<T>(&self, work: &mut dyn FnMut() -> T) -> Option<T> {
-        let _inside = current::attach_copy(self.context);
+        let _inside = thread_context::attach_copy(self.context);
         guarded(work)
     }
 }

@@ -4,9 +4,9 @@ use crate::attributes::Document;
 use crate::capture::subject::{Debugged, Displayed, Named, Serialized, Stringy, Subject};
 use crate::capture::{Stop, Writer};
 use crate::expansion::ladder::{Or, Or0, Or2, Or3, Or4};
+use crate::global;
 use crate::mask::text::REDACTED;
-use crate::process;
-use crate::value::IntoValue;
+use crate::model::IntoValue;
 use opentelemetry::Value;
 use serde::Serialize;
 use std::fmt::{Debug, Display};
@@ -53,7 +53,7 @@ rungs! {
 }
 
 fn text(subject: &dyn Subject) -> Option<Value> {
-    Writer::text(subject, &process::get().policy.limits).map(|text| text.text.into())
+    Writer::text(subject, &global::get().policy.limits).map(|text| text.text.into())
 }
 
 impl<'a, T: ?Sized> Or4<Seen<'a, T>> {

@@ -2,8 +2,8 @@
 
 use super::{Close, Collect, Finish, Gather, Then};
 use crate::capture::subject::{Debugged, Displayed, Named};
+use crate::diagnostics::guarded;
 use crate::expansion::call::Call;
-use crate::guarded::guarded;
 use crate::mask::Limits;
 use crate::span::{Failure, Open};
 use std::any::type_name;

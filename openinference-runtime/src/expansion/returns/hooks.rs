@@ -4,10 +4,10 @@ use super::leaves::Skipped;
 use super::sequence::{Many, One};
 use super::shape::Probe;
 use super::{Close, Collect, Finish, Gather, Plan};
+use crate::diagnostics::guarded;
 use crate::expansion::call::Call;
 use crate::expansion::ladder::Or4;
-use crate::flat::{Accumulator, Attributes};
-use crate::guarded::guarded;
+use crate::model::{Accumulator, Attributes};
 use crate::span::Open;
 
 impl<T, P, O> Or4<Probe<T, ((P, One), O)>> {

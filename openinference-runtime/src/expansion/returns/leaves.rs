@@ -6,9 +6,9 @@ use crate::capture::subject::{Debugged, Displayed, Named, Serialized, Stringy, S
 use crate::capture::{Items, Writer};
 use crate::expansion::call::Call;
 use crate::expansion::ladder::{Or, Or0, Or2, Or3, Or4};
-use crate::kind::Kind;
 use crate::mask::Side;
 use crate::mask::text::REDACTED;
+use crate::model::Kind;
 use crate::span::Open;
 use serde::Serialize;
 use std::fmt::{Debug, Display};

@@ -3,8 +3,8 @@
 use super::rebox::{BoxedSequence, Rebox, Reboxed};
 use super::{Close, Collect, Finish, Gather, Then};
 use crate::expansion::call::Call;
-use crate::kind::Kind;
 use crate::mask::event;
+use crate::model::Kind;
 use crate::scope::late::Lazy;
 use futures_core::{FusedStream, Stream};
 use pin_project_lite::pin_project;

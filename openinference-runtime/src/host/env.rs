@@ -1,0 +1,83 @@
+//! The one reader of environment variables. It takes them as people type them.
+//!
+//! A value that makes no sense is reported and ignored: OpenTelemetry asks that tuning never stops
+//! a program.
+
+use crate::diagnostics::warn_now;
+use std::str::FromStr;
+use std::time::Duration;
+
+/// A value that is not empty, and the name to blame if it is wrong.
+pub struct Setting {
+    /// The variable, or the method that was given the value.
+    pub name: &'static str,
+    /// The value, [unquoted](unquote).
+    pub value: String,
+}
+
+impl Setting {
+    fn new(name: &'static str, value: &str) -> Option<Self> {
+        let value = unquote(value);
+        (!value.is_empty()).then(|| Self { name, value: value.to_owned() })
+    }
+
+    /// Reports that the value is of no use.
+    pub fn ignore(&self, expected: &str) {
+        warn_now(format_args!("{} is not {expected}, so it is ignored", self.name));
+    }
+
+    fn number<T: FromStr>(&self, expected: &str, fits: impl FnOnce(&T) -> bool) -> Option<T> {
+        let number = self.value.parse().ok().filter(fits);
+        if number.is_none() {
+            self.ignore(expected);
+        }
+        number
+    }
+}
+
+/// `text` without the spaces, line ends and quotes that `.env` files leave around a value.
+pub fn unquote(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == '\'')
+}
+
+/// The first of these variables that is set.
+pub fn first(names: &[&'static str]) -> Option<Setting> {
+    names.iter().find_map(|name| Setting::new(name, &std::env::var_os(name)?.to_string_lossy()))
+}
+
+/// What was given to `method`, or else the first of these variables that is set.
+pub fn code_or(
+    method: &'static str,
+    given: Option<&str>,
+    names: &[&'static str],
+) -> Option<Setting> {
+    given.and_then(|value| Setting::new(method, value)).or_else(|| first(names))
+}
+
+/// A switch, which is off unless set. One that cannot be read counts as `unreadable`.
+pub fn flag(names: &[&'static str], unreadable: bool) -> bool {
+    let Some(Setting { name, value }) = first(names) else { return false };
+    match value.to_ascii_lowercase().as_str() {
+        "true" | "1" | "yes" | "on" => true,
+        "false" | "0" | "no" | "off" => false,
+        _ => {
+            warn_now(format_args!("{name} is not true or false, so it counts as {unreadable}"));
+            unreadable
+        }
+    }
+}
+
+/// A number of bytes, which may be zero.
+pub(crate) fn size(name: &'static str) -> Option<usize> {
+    first(&[name])?.number("a whole number", |_| true)
+}
+
+/// A number above zero.
+pub fn count<T: FromStr + Default + PartialOrd>(names: &[&'static str]) -> Option<T> {
+    first(names)?.number("a whole number above zero", |count| *count > T::default())
+}
+
+/// A time above zero, in milliseconds.
+pub fn millis(names: &[&'static str]) -> Option<Duration> {
+    count(names).map(Duration::from_millis)
+}

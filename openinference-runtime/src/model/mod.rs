@@ -1,0 +1,13 @@
+//! The plain data that spans are made of.
+
+mod attribute_set;
+mod id;
+mod kind;
+mod value;
+
+pub use attribute_set::{Accumulator, Attributes};
+pub(crate) use attribute_set::{keep_last, last};
+pub use id::{ParseIdError, SpanId, TraceId};
+pub use kind::Kind;
+pub use value::IntoValue;
+pub(crate) use value::widen;

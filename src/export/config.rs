@@ -1,0 +1,91 @@
+//! The sizes and times of delivery.
+
+use std::time::Duration;
+
+use crate::error::Error;
+use openinference_runtime::__internal::env::{self, Setting};
+
+const MIB: usize = 1 << 20;
+/// The SDK allocates every slot of its queue at the start, about 350 bytes each.
+const MOST_QUEUE_SPANS: usize = 1 << 22;
+/// Stands for "forever", which would overflow an `Instant`.
+const LONGEST: Duration = Duration::from_secs(365 * 24 * 60 * 60);
+const REQUEST_TIMEOUT: &[&str] =
+    &["OTEL_EXPORTER_OTLP_TRACES_TIMEOUT", "OTEL_EXPORTER_OTLP_TIMEOUT"];
+const COMPRESSION: &[&str] =
+    &["OTEL_EXPORTER_OTLP_TRACES_COMPRESSION", "OTEL_EXPORTER_OTLP_COMPRESSION"];
+
+/// What the program said.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tuning {
+    pub batch: Option<bool>,
+    pub block_when_full: bool,
+    pub gzip: bool,
+    pub max_queue_spans: Option<usize>,
+    pub max_queue_bytes: Option<usize>,
+    pub max_request_bytes: Option<usize>,
+    pub timeout: Option<Duration>,
+    pub retry_for: Option<Duration>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Config {
+    pub batch: bool,
+    pub block_when_full: bool,
+    pub gzip: bool,
+    pub max_queue_spans: usize,
+    pub max_queue_bytes: usize,
+    pub max_batch_spans: usize,
+    pub max_request_bytes: usize,
+    pub batch_delay: Duration,
+    pub request_timeout: Duration,
+    pub timeout: Duration,
+    pub retry_for: Duration,
+}
+
+impl Tuning {
+    /// How long a flush or a shutdown may take.
+    pub fn timeout(&self) -> Duration {
+        time(self.timeout.or_else(|| env::millis(&["OTEL_BSP_EXPORT_TIMEOUT"])), 10)
+    }
+
+    pub(super) fn resolve(&self) -> Result<Config, Error> {
+        let spans = self.max_queue_spans.or_else(|| env::count(&["OTEL_BSP_MAX_QUEUE_SIZE"]));
+        let max_queue_spans = size("`max_queue_spans`", spans, 16_384)?.min(MOST_QUEUE_SPANS);
+        let batch_spans = env::count(&["OTEL_BSP_MAX_EXPORT_BATCH_SIZE"]).unwrap_or(512);
+        Ok(Config {
+            batch: self.batch.unwrap_or(true),
+            block_when_full: self.block_when_full,
+            gzip: self.gzip || gzip_from_environment()?,
+            max_queue_spans,
+            max_queue_bytes: size("`max_queue_bytes`", self.max_queue_bytes, 256 * MIB)?,
+            // Half, so that there is room for new spans while a batch is on its way.
+            max_batch_spans: max_queue_spans.div_ceil(2).min(batch_spans),
+            max_request_bytes: size("`max_request_bytes`", self.max_request_bytes, 4 * MIB)?,
+            batch_delay: time(env::millis(&["OTEL_BSP_SCHEDULE_DELAY"]), 1),
+            request_timeout: time(env::millis(REQUEST_TIMEOUT), 10),
+            timeout: self.timeout(),
+            retry_for: time(self.retry_for, 300),
+        })
+    }
+}
+
+fn time(given: Option<Duration>, default_seconds: u64) -> Duration {
+    given.unwrap_or(Duration::from_secs(default_seconds)).min(LONGEST)
+}
+
+fn size(setting: &str, given: Option<usize>, default: usize) -> Result<usize, Error> {
+    match given {
+        Some(0) => Err(Error::setting(setting, "is 0, which leaves room for no span: raise it")),
+        given => Ok(given.unwrap_or(default)),
+    }
+}
+
+fn gzip_from_environment() -> Result<bool, Error> {
+    let Some(Setting { name, value }) = env::first(COMPRESSION) else { return Ok(false) };
+    match &*value.to_ascii_lowercase() {
+        "gzip" => Ok(true),
+        "none" => Ok(false),
+        _ => Err(Error::setting(name, format_args!("is `{value}`: use `gzip` or `none`"))),
+    }
+}

@@ -1,0 +1,8 @@
+//! One module for each outside crate that is traced.
+
+#[cfg(feature = "async-openai")]
+pub mod async_openai;
+#[cfg(feature = "reqwest-middleware")]
+pub mod reqwest_middleware;
+#[cfg(feature = "tracing")]
+pub mod tracing;
