@@ -1,0 +1,1 @@
+//! The real client crates and frameworks, against servers on loopback.
