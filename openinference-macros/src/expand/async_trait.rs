@@ -3,8 +3,10 @@
 //! As any boxed future it would be traced too, but from the call. Going inside the block starts
 //! the span at the first poll, like that of the `async fn` that the user wrote.
 
-use super::body::{Body, Origin, rebinding};
-use super::{Layer, tokens};
+use super::body::{Body, Origin};
+use super::layer::Layer;
+use super::statements::rebinding;
+use super::tokens;
 use crate::parse::{Binding, Function, Parameter};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};

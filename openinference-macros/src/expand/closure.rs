@@ -1,7 +1,7 @@
 //! `wrap!`: the attributes on a closure, where the language allows none.
 
-use super::body::{Body, Mode, Origin};
-use super::{is_doc, layers};
+use super::body::{Body, Mode, Origin, is_doc};
+use super::layer::layers;
 use crate::parse::{Annotation, Parameter};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};

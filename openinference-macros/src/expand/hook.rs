@@ -1,6 +1,6 @@
 //! Calling `process_input` and `process_output`.
 
-use super::{local, located};
+use super::hygiene::{local, located};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;

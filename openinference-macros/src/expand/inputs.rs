@@ -2,7 +2,8 @@
 
 use super::body::Body;
 use super::credentials::is_credential;
-use super::{hook, local};
+use super::hook;
+use super::hygiene::local;
 use crate::parse::{Binding, SpanAttribute};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};

@@ -2,7 +2,9 @@
 //! and so lets a wrapper stand in. Everything else is decided by type, in the runtime.
 
 use super::body::{Body, Mode, Origin};
-use super::{Layer, hook, local, located, tokens};
+use super::hygiene::{local, located};
+use super::layer::Layer;
+use super::{hook, tokens};
 use crate::parse::Output;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};

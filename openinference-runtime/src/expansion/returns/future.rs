@@ -1,6 +1,5 @@
 //! The layer of a future that a function returns.
 
-use super::rebox::{BoxedFuture, Rebox, Reboxed};
 use super::{Finish, Then};
 use crate::expansion::call::Call;
 use crate::scope::late::Lazy;
@@ -10,7 +9,7 @@ use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-/// A future, which is [`Opaque`] or [`Reboxed`].
+/// A future, which is [`Opaque`] or boxed.
 pub struct Later<W>(W);
 
 /// Behind `impl Trait`, so a wrapper can take its place.
@@ -22,23 +21,7 @@ impl<F: Future, Next: Finish<F::Output>> Finish<F> for Then<Later<Opaque>, Next>
     #[inline]
     fn finish(self, call: &mut Call, future: F) -> Self::Out {
         call.outlast();
-        TracedFuture { future: Some(future), call: std::mem::take(call), next: self.1 }
-    }
-}
-
-impl<B, Next> Finish<B> for Then<Later<Reboxed>, Next>
-where
-    B: BoxedFuture + Rebox<TracedFuture<B, Next>>,
-    Next: Copy,
-{
-    type Out = B;
-
-    #[inline]
-    fn finish(self, call: &mut Call, future: B) -> B {
-        if !call.outlast() {
-            return future;
-        }
-        B::rebox(TracedFuture { future: Some(future), call: std::mem::take(call), next: self.1 })
+        TracedFuture::new(call, future, self.1)
     }
 }
 
@@ -60,6 +43,13 @@ pin_project! {
             drop(inside);
             this.call.cancel();
         }
+    }
+}
+
+impl<F, Next> TracedFuture<F, Next> {
+    #[inline]
+    pub(super) fn new(call: &mut Call, future: F, next: Next) -> Self {
+        Self { future: Some(future), call: std::mem::take(call), next }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Boxed futures, iterators and streams, which are wrapped and then boxed again as the same type.
 
-use super::Close;
-use super::future::TracedFuture;
-use super::sequence::Traced;
+use super::future::{Later, TracedFuture};
+use super::sequence::{Many, Traced};
+use super::{Close, Collect, Finish, Then};
+use crate::expansion::call::Call;
 use futures_core::Stream;
 use std::pin::Pin;
 
@@ -17,6 +18,35 @@ pub trait BoxedSequence {
 /// A box that can hold the wrapper `W` of a box like itself.
 pub trait Rebox<W> {
     fn rebox(wrapper: W) -> Self;
+}
+
+impl<B, Next> Finish<B> for Then<Later<Reboxed>, Next>
+where
+    B: BoxedFuture + Rebox<TracedFuture<B, Next>>,
+    Next: Copy,
+{
+    type Out = B;
+
+    #[inline]
+    fn finish(self, call: &mut Call, future: B) -> B {
+        if !call.outlast() {
+            return future;
+        }
+        B::rebox(TracedFuture::new(call, future, self.1))
+    }
+}
+
+impl<B, Next> Finish<B> for Then<Many<Reboxed>, Next>
+where
+    B: BoxedSequence + Rebox<Traced<B, Next::Gather>>,
+    Next: Collect<B::Item>,
+{
+    type Out = B;
+
+    #[inline]
+    fn finish(self, call: &mut Call, items: B) -> B {
+        if call.outlast() { B::rebox(Traced::new(call, items, self.1)) } else { items }
+    }
 }
 
 macro_rules! holder {

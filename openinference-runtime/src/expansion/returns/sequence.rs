@@ -1,6 +1,5 @@
 //! The layer of an iterator or stream.
 
-use super::rebox::{BoxedSequence, Rebox, Reboxed};
 use super::{Close, Collect, Finish, Gather, Then};
 use crate::expansion::call::Call;
 use crate::mask::event;
@@ -16,7 +15,7 @@ use std::task::{Context, Poll, ready};
 /// Not an iterator or stream.
 pub struct One;
 
-/// An [`OpaqueIterator`], an [`OpaqueStream`], or either of them [`Reboxed`].
+/// An [`OpaqueIterator`], an [`OpaqueStream`], or either of them boxed.
 pub struct Many<W>(W);
 pub struct OpaqueIterator;
 pub struct OpaqueStream;
@@ -47,19 +46,6 @@ impl<S: Stream, Next: Collect<S::Item>> Finish<S> for Then<Many<OpaqueStream>, N
     fn finish(self, call: &mut Call, items: S) -> Self::Out {
         call.outlast();
         Traced::new(call, items, self.1)
-    }
-}
-
-impl<B, Next> Finish<B> for Then<Many<Reboxed>, Next>
-where
-    B: BoxedSequence + Rebox<Traced<B, Next::Gather>>,
-    Next: Collect<B::Item>,
-{
-    type Out = B;
-
-    #[inline]
-    fn finish(self, call: &mut Call, items: B) -> B {
-        if call.outlast() { B::rebox(Traced::new(call, items, self.1)) } else { items }
     }
 }
 
@@ -116,7 +102,7 @@ pin_project! {
 
 impl<S, G: Close> Traced<S, G> {
     #[inline]
-    fn new<T>(call: &mut Call, items: S, plan: impl Collect<T, Gather = G>) -> Self {
+    pub(super) fn new<T>(call: &mut Call, items: S, plan: impl Collect<T, Gather = G>) -> Self {
         let call = std::mem::take(call);
         let gather = call.open.as_ref().map(|open| plan.start(open));
         let awaits_first_token = call.open.as_ref().is_some_and(|open| open.kind() == Kind::Llm);
