@@ -3,10 +3,8 @@
 use super::Client;
 use super::error::{Error, ErrorKind};
 use super::transport::Transport;
-use crate::connection::Protocol;
-use crate::connection::{Connection, GRPC_PORT, Options};
+use crate::connection::{Connection, GRPC_PORT, Options, Protocol, setters};
 use std::fmt;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -25,35 +23,7 @@ pub struct ClientBuilder {
 }
 
 impl ClientBuilder {
-    /// Phoenix's HTTP address, with or without `/v1/traces`.
-    pub fn endpoint(mut self, url: impl Into<String>) -> Self {
-        self.options.endpoint = Some(url.into());
-        self
-    }
-
-    /// The key, sent as a bearer token.
-    pub fn api_key(mut self, key: impl Into<String>) -> Self {
-        self.options.api_key = Some(key.into());
-        self
-    }
-
-    /// A header for every request.
-    pub fn header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.options.headers.push((name.into(), value.into()));
-        self
-    }
-
-    /// A PEM file of certificate authorities to trust.
-    pub fn certificate(mut self, path: impl Into<PathBuf>) -> Self {
-        self.options.certificate = Some(path.into());
-        self
-    }
-
-    /// The project to read from.
-    pub fn project_name(mut self, name: impl Into<String>) -> Self {
-        self.options.project = Some(name.into());
-        self
-    }
+    setters!();
 
     /// How long one request may take: 30 seconds by default.
     pub fn timeout(mut self, timeout: Duration) -> Self {

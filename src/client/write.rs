@@ -111,7 +111,7 @@ impl<'a> Patience<'a> {
                 )));
             }
             // The span may only be waiting for its batch to fill.
-            crate::setup::send_soon();
+            crate::export::send_soon();
             thread::sleep(pause.min(self.left.saturating_sub(started.elapsed())));
             self.left = self.left.saturating_sub(started.elapsed());
             pause = (pause * 2).min(LONGEST_PAUSE);

@@ -4,6 +4,7 @@ mod agent;
 mod endpoint;
 mod headers;
 mod proxy;
+mod setters;
 mod tls;
 
 use std::path::PathBuf;
@@ -12,6 +13,7 @@ use std::time::Duration;
 use http::HeaderMap;
 
 pub(crate) use self::endpoint::Endpoint;
+pub(crate) use self::setters::setters;
 pub(crate) use self::tls::Tls;
 use crate::error::Error;
 use openinference_runtime::__internal::env::{self, Setting};

@@ -10,6 +10,7 @@ mod ledger;
 mod report;
 mod requests;
 pub(crate) mod resource;
+mod running;
 mod sender;
 #[cfg(feature = "grpc")]
 mod shrink;
@@ -29,6 +30,8 @@ pub(crate) use self::config::Tuning;
 use self::ledger::Ledger;
 pub use self::report::Stats;
 use self::requests::Requests;
+#[cfg(feature = "client")]
+pub(crate) use self::running::send_soon;
 pub(crate) use self::threads::is_exporter_thread;
 use self::transport::Transport;
 use crate::connection::{Connection, Protocol};
@@ -43,7 +46,7 @@ pub(crate) struct Export {
 }
 
 impl Export {
-    pub fn start(connection: Connection, tuning: &Tuning) -> Result<Self, Error> {
+    pub fn start(connection: Connection, tuning: &Tuning) -> Result<Arc<Self>, Error> {
         let config = tuning.resolve()?;
         let destination = match connection.protocol {
             Protocol::HttpProtobuf => connection.endpoint.to_string(),
@@ -68,7 +71,9 @@ impl Export {
                 let _ = flushed.force_flush();
             }
         })?;
-        Ok(Self { ledger, queue, wake, resource, config })
+        let export = Arc::new(Self { ledger, queue, wake, resource, config });
+        running::add(&export);
+        Ok(export)
     }
 
     pub fn destination(&self) -> &str {

@@ -1,11 +1,10 @@
 //! `register()` and its options.
 
 use std::fmt;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use openinference_runtime::__internal::env::unquote;
+use openinference_runtime::__internal::env::{self, unquote};
 use openinference_runtime::{TraceConfig, set_trace_config, set_tracer_provider};
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::trace::{Sampler, SdkTracerProvider, ShouldSample, SpanProcessor};
@@ -13,11 +12,10 @@ use opentelemetry_sdk::trace::{Sampler, SdkTracerProvider, ShouldSample, SpanPro
 use super::guard::Tracing;
 use super::pipeline::{Pipeline, Processor};
 use super::provider::{self, Project};
-use crate::connection::{Connection, Options, Protocol};
+use crate::connection::{Connection, Options, Protocol, setters};
 use crate::console::ConsoleExporter;
 use crate::error::Error;
 use crate::export::{Export, Tuning};
-use openinference_runtime::__internal::env;
 
 /// Starts setting up the export of spans to Phoenix or any other OTLP server.
 ///
@@ -63,44 +61,11 @@ pub struct Register {
 
 /// Where spans go.
 impl Register {
-    /// The Phoenix project. Default: `PHOENIX_PROJECT`, `PHOENIX_PROJECT_NAME`, then `default`.
-    pub fn project_name(mut self, name: impl Into<String>) -> Self {
-        self.options.project = Some(name.into());
-        self
-    }
-
-    /// The server, with or without a scheme, a path prefix and `/v1/traces`.
-    ///
-    /// Default: `PHOENIX_COLLECTOR_ENDPOINT`, `OTEL_EXPORTER_OTLP_TRACES_ENDPOINT`,
-    /// `OTEL_EXPORTER_OTLP_ENDPOINT`, then `http://localhost:6006`.
-    pub fn endpoint(mut self, url: impl Into<String>) -> Self {
-        self.options.endpoint = Some(url.into());
-        self
-    }
-
-    /// The key to send as `authorization: Bearer KEY`. Default: `PHOENIX_API_KEY`.
-    pub fn api_key(mut self, key: impl Into<String>) -> Self {
-        self.options.api_key = Some(key.into());
-        self
-    }
-
-    /// Adds a header to every request, in place of any other of that name. The value is sent as
-    /// it is, with no percent-decoding.
-    pub fn header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.options.headers.push((name.into(), value.into()));
-        self
-    }
+    setters!();
 
     /// Default: `OTEL_EXPORTER_OTLP_PROTOCOL`, then gRPC for port 4317 and HTTP for any other.
     pub fn protocol(mut self, protocol: Protocol) -> Self {
         self.options.protocol = Some(protocol);
-        self
-    }
-
-    /// A PEM file of certificate authorities to trust besides the system's.
-    /// Default: `OTEL_EXPORTER_OTLP_CERTIFICATE`.
-    pub fn certificate(mut self, path: impl Into<PathBuf>) -> Self {
-        self.options.certificate = Some(path.into());
         self
     }
 

@@ -1,15 +1,13 @@
 //! What `init()` returns.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::Arc;
 
 use opentelemetry_sdk::trace::SdkTracerProvider;
 
 use super::pipeline::Pipeline;
 use crate::error::Error;
 use crate::export::Stats;
-
-static LATEST: Mutex<Weak<Pipeline>> = Mutex::new(Weak::new());
 
 /// Keeps spans flowing. Dropping it flushes and shuts down, and warns if any span was lost.
 ///
@@ -24,7 +22,6 @@ pub struct Tracing {
 
 impl Tracing {
     pub(super) fn new(pipeline: Arc<Pipeline>, provider: SdkTracerProvider) -> Self {
-        *LATEST.lock().unwrap_or_else(PoisonError::into_inner) = Arc::downgrade(&pipeline);
         Self { pipeline, provider }
     }
 
@@ -70,14 +67,5 @@ impl Drop for Tracing {
 impl fmt::Debug for Tracing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Tracing").field(&self.pipeline).finish()
-    }
-}
-
-/// Has the exporter of the latest `init()` send what it holds now, without waiting for it.
-#[cfg(feature = "client")]
-pub(crate) fn send_soon() {
-    let pipeline = LATEST.lock().unwrap_or_else(PoisonError::into_inner).upgrade();
-    if let Some(export) = pipeline.as_ref().and_then(|pipeline| pipeline.export.as_ref()) {
-        export.send_soon();
     }
 }

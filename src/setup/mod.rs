@@ -11,6 +11,4 @@ pub use crate::error::{Error, ErrorKind};
 pub use crate::export::Stats;
 pub use builder::{Register, register};
 pub use guard::Tracing;
-#[cfg(feature = "client")]
-pub(crate) use guard::send_soon;
 pub use pipeline::Processor;

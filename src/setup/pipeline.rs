@@ -22,7 +22,7 @@ use crate::processor::ScopeProcessor;
 type Other = RwLock<Box<dyn SpanProcessor>>;
 
 pub(super) struct Pipeline {
-    pub export: Option<Export>,
+    pub export: Option<Arc<Export>>,
     others: Vec<Other>,
     project: Project,
     pub timeout: Duration,
@@ -31,7 +31,7 @@ pub(super) struct Pipeline {
 
 impl Pipeline {
     pub fn new(
-        export: Option<Export>,
+        export: Option<Arc<Export>>,
         others: Vec<Box<dyn SpanProcessor>>,
         project: Project,
         timeout: Duration,
@@ -41,20 +41,20 @@ impl Pipeline {
     }
 
     pub fn stats(&self) -> Stats {
-        self.export.as_ref().map(Export::stats).unwrap_or_default()
+        self.export.as_deref().map(Export::stats).unwrap_or_default()
     }
 
     pub fn flush(&self) -> Result<(), Error> {
-        self.export.iter().for_each(Export::send_soon);
+        self.export.iter().for_each(|export| export.send_soon());
         let others = self.ask_others("flush", |other| other.force_flush());
-        self.export.as_ref().map_or(Ok(()), Export::flush).and(others)
+        self.export.as_deref().map_or(Ok(()), Export::flush).and(others)
     }
 
     pub fn shutdown(&self, timeout: Duration) -> Result<(), Error> {
         let start = Instant::now();
         let left = || timeout.saturating_sub(start.elapsed());
         // The others go first, while the exporter works: it may use up all the time there is.
-        self.export.iter().for_each(Export::send_soon);
+        self.export.iter().for_each(|export| export.send_soon());
         let others = match self.others_shut_down.swap(true, Ordering::Relaxed) {
             true => Ok(()),
             false => self.ask_others("shut down", |other| other.shutdown_with_timeout(left())),
@@ -62,7 +62,7 @@ impl Pipeline {
         if let Err(error) = &others {
             warn_now(error);
         }
-        self.export.as_ref().map_or(Ok(()), |export| export.shutdown(left())).and(others)
+        self.export.as_deref().map_or(Ok(()), |export| export.shutdown(left())).and(others)
     }
 
     /// Asks every one, and gives the first error.
@@ -149,7 +149,7 @@ fn for_sdk(error: Error) -> OTelSdkError {
 impl fmt::Debug for Pipeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Pipeline")
-            .field("endpoint", &self.export.as_ref().map(Export::destination))
+            .field("endpoint", &self.export.as_deref().map(Export::destination))
             .field("project", &self.project.name.as_deref().unwrap_or("default"))
             .field("stats", &self.stats())
             .finish_non_exhaustive()
