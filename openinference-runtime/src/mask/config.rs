@@ -1,6 +1,6 @@
 //! The settings for masking and limits, and the table of their environment variables.
 
-use super::policy::{Hide, Limits, Policy, Redactor};
+use super::policy::{GenAi, Hide, Limits, Policy, Redactor};
 use crate::host::env;
 use opentelemetry::Value;
 use std::fmt;
@@ -30,6 +30,9 @@ pub struct TraceConfig {
     max_debug_length: Option<usize>,
     max_depth: Option<usize>,
     max_items: Option<usize>,
+    record_credentials: Option<bool>,
+    enable_genai_semconv: Option<bool>,
+    genai_semconv_only: Option<bool>,
     redactors: Vec<Redactor>,
 }
 
@@ -127,6 +130,33 @@ impl TraceConfig {
         self
     }
 
+    /// Records credentials inside values, which are `__REDACTED__` by default.
+    ///
+    /// It counts for the whole program only: a scope cannot turn it on.
+    ///
+    /// Environment variable: `OPENINFERENCE_RECORD_CREDENTIALS`.
+    pub fn record_credentials(mut self, record: bool) -> Self {
+        self.record_credentials = Some(record);
+        self
+    }
+
+    /// Adds OpenTelemetry's `gen_ai.*` attributes to this crate's spans, from what masking left.
+    ///
+    /// Environment variable: `OPENINFERENCE_ENABLE_GENAI_SEMCONV`.
+    pub fn enable_genai_semconv(mut self, enable: bool) -> Self {
+        self.enable_genai_semconv = Some(enable);
+        self
+    }
+
+    /// Records the `gen_ai.*` attributes in place of OpenInference's, whatever
+    /// [`enable_genai_semconv`](Self::enable_genai_semconv) says. What has no counterpart is lost.
+    ///
+    /// Environment variable: `OPENINFERENCE_GENAI_SEMCONV_ONLY`.
+    pub fn genai_semconv_only(mut self, only: bool) -> Self {
+        self.genai_semconv_only = Some(only);
+        self
+    }
+
     /// Passes every attribute through `redact`, which returns the value to keep, or `None` to
     /// remove the attribute. If it panics, the value is redacted.
     ///
@@ -164,20 +194,28 @@ impl TraceConfig {
         let open = SWITCHES.iter().filter(|(flag, _)| !self.off.any(*flag));
         let set = open.filter(|(_, variable)| env::flag(&[variable], true));
         let hide = set.fold(self.on, |hide, (flag, _)| hide.with(*flag));
+        let switch = |set: Option<bool>, name| set.unwrap_or_else(|| env::flag(&[name], false));
         let default = Limits::DEFAULT;
         let limits = Limits {
             base64: env::size("OPENINFERENCE_BASE64_IMAGE_MAX_LENGTH").unwrap_or(default.base64),
             value: env::size("OTEL_SPAN_ATTRIBUTE_VALUE_LENGTH_LIMIT")
                 .or_else(|| env::size("OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT"))
                 .unwrap_or(default.value),
+            record_credentials: switch(self.record_credentials, "OPENINFERENCE_RECORD_CREDENTIALS"),
             ..default
         };
-        Policy::new(hide, self.limits_or(limits), &self.redactors)
+        let gen_ai = GenAi::new(
+            switch(self.enable_genai_semconv, "OPENINFERENCE_ENABLE_GENAI_SEMCONV"),
+            switch(self.genai_semconv_only, "OPENINFERENCE_GENAI_SEMCONV_ONLY"),
+        );
+        Policy::new(hide, self.limits_or(limits), gen_ai, &self.redactors)
     }
 
     /// The policy of a scope, which only adds to others.
     pub(crate) fn alone(&self) -> Policy {
-        Policy::new(self.on, self.limits_or(Limits::NONE), &self.redactors)
+        let on = |set| set == Some(true);
+        let gen_ai = GenAi::new(on(self.enable_genai_semconv), on(self.genai_semconv_only));
+        Policy::new(self.on, self.limits_or(Limits::NONE), gen_ai, &self.redactors)
     }
 
     fn limits_or(&self, other: Limits) -> Limits {
@@ -187,6 +225,7 @@ impl TraceConfig {
             debug: self.max_debug_length.unwrap_or(other.debug),
             depth: self.max_depth.unwrap_or(other.depth),
             items: self.max_items.unwrap_or(other.items),
+            ..other
         }
     }
 }
@@ -201,6 +240,9 @@ impl fmt::Debug for TraceConfig {
             .field("max_debug_length", &self.max_debug_length)
             .field("max_depth", &self.max_depth)
             .field("max_items", &self.max_items)
+            .field("record_credentials", &self.record_credentials)
+            .field("enable_genai_semconv", &self.enable_genai_semconv)
+            .field("genai_semconv_only", &self.genai_semconv_only)
             .field("redactors", &self.redactors.len())
             .finish()
     }

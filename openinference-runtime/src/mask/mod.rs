@@ -3,28 +3,28 @@
 pub(crate) mod byte_search;
 mod config;
 mod copies;
+mod limit;
 mod policy;
 mod rules;
+mod side;
 pub(crate) mod text;
 
 pub use config::TraceConfig;
+pub(crate) use limit::{cut_text, cut_values};
 pub use policy::Policy;
 pub(crate) use policy::{Hide, Limits};
+pub(crate) use side::{JSON, PLAIN, Side};
 
 use crate::diagnostics::guarded;
 use crate::model::Kind;
-use crate::model::last;
 use byte_search::has_nul;
 use copies::Taken;
+use limit::keep_within;
 use opentelemetry::trace::{Event, Status};
-use opentelemetry::{Array, KeyValue, StringValue, Value};
+use opentelemetry::{KeyValue, Value};
 use rules::Action;
-use serde::de::IgnoredAny;
 use std::borrow::Cow;
 use text::REDACTED;
-
-pub(crate) const JSON: &str = "application/json";
-pub(crate) const PLAIN: &str = "text/plain";
 
 /// The names of the events that this crate adds.
 pub mod event {
@@ -36,32 +36,15 @@ pub mod event {
     pub const FIRST_TOKEN: &str = "First Token Stream Event";
 }
 
-/// The keys of a raw value and of its media type.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Side {
-    pub value: &'static str,
-    pub mime_type: &'static str,
-}
-
-impl Side {
-    pub const INPUT: Self = Self { value: "input.value", mime_type: "input.mime_type" };
-    pub const OUTPUT: Self = Self { value: "output.value", mime_type: "output.mime_type" };
-}
-
 impl Policy {
     /// Masks the attributes of a span of `kind`, in which each key appears once.
     pub(crate) fn mask(&self, attributes: &mut Vec<KeyValue>, kind: Kind) {
         self.hide_attributes(attributes, kind);
-        let mut doubtful = !self.redactors().is_empty();
-        if doubtful {
+        let redacted = !self.redactors().is_empty();
+        if redacted {
             attributes.retain_mut(|attribute| self.redact(attribute));
         }
-        for attribute in attributes.iter_mut() {
-            doubtful |= self.limit(attribute);
-        }
-        if doubtful {
-            relabel(attributes);
-        }
+        keep_within(attributes, &self.limits.stated(), redacted);
     }
 
     pub(crate) fn mask_event(&self, event: &mut Event) {
@@ -127,51 +110,5 @@ impl Policy {
             }
         }
         true
-    }
-
-    /// Keeps one attribute within the limits, and tells whether its value changed.
-    #[inline]
-    fn limit(&self, KeyValue { key, value, .. }: &mut KeyValue) -> bool {
-        if has_nul(key.as_str()) {
-            *key = key.as_str().replace('\0', text::NOT_NUL).into();
-        }
-        if matches!(value, Value::String(item) if text::is_clean(item.as_str(), &self.limits)) {
-            return false;
-        }
-        let clean = |item: &mut StringValue| match text::clean(item.as_str(), &self.limits) {
-            // Cut, these would mean something else.
-            Some(cleaned) if cleaned.was_cut && is_label(key.as_str()) => false,
-            Some(cleaned) => {
-                *item = cleaned.text.into();
-                true
-            }
-            None => false,
-        };
-        // A number takes eight bytes and a tag on the wire.
-        let numbers = (self.limits.value / 8).max(1 << 16);
-        match value {
-            Value::String(item) => return clean(item),
-            Value::Array(Array::String(items)) => items.iter_mut().for_each(|it| _ = clean(it)),
-            Value::Array(Array::F64(items)) => items.truncate(numbers),
-            Value::Array(Array::I64(items)) => items.truncate(numbers),
-            _ => {}
-        }
-        false
-    }
-}
-
-fn is_label(key: &str) -> bool {
-    key.ends_with(".mime_type") || key.starts_with("openinference.")
-}
-
-/// Takes the JSON label off a value that no longer parses.
-fn relabel(attributes: &mut [KeyValue]) {
-    for side in [Side::INPUT, Side::OUTPUT] {
-        let labelled = last(attributes, side.mime_type).is_some_and(|it| it.as_str() == JSON);
-        let parses = |value: &Value| serde_json::from_str::<IgnoredAny>(&value.as_str()).is_ok();
-        if labelled && !last(attributes, side.value).is_none_or(parses) {
-            let labels = attributes.iter_mut().filter(|it| it.key.as_str() == side.mime_type);
-            labels.for_each(|label| label.value = PLAIN.into());
-        }
     }
 }

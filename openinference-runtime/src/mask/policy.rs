@@ -65,30 +65,84 @@ impl Hide {
     }
 }
 
+/// How much of a value is captured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     pub base64: usize,
+    /// Includes `lookahead`.
     pub value: usize,
+    /// Leaves out `lookahead`.
     pub debug: usize,
     pub depth: usize,
     pub items: usize,
+    /// How far to read past a limit, so that a redactor sees the word in which the cut falls.
+    pub lookahead: usize,
+    pub record_credentials: bool,
 }
 
 impl Limits {
-    pub const DEFAULT: Self =
-        Self { base64: 32_000, value: 8 << 20, debug: 16 << 10, depth: 128, items: 100_000 };
-    pub const NONE: Self = {
-        let none = usize::MAX;
-        Self { base64: none, value: none, debug: none, depth: none, items: none }
+    pub const DEFAULT: Self = Self {
+        base64: 32_000,
+        value: 8 << 20,
+        debug: 16 << 10,
+        depth: 128,
+        items: 100_000,
+        lookahead: 0,
+        record_credentials: false,
     };
+    pub const NONE: Self = Self {
+        base64: usize::MAX,
+        value: usize::MAX,
+        debug: usize::MAX,
+        depth: usize::MAX,
+        items: usize::MAX,
+        lookahead: 0,
+        record_credentials: true,
+    };
+
+    /// Whether a redactor will read what is captured, and must find no word cut or split.
+    pub fn has_redactor(&self) -> bool {
+        self.lookahead > 0
+    }
+
+    fn with_lookahead(self) -> Self {
+        const LOOKAHEAD: usize = 64 << 10;
+        Self { value: self.value.saturating_add(LOOKAHEAD), lookahead: LOOKAHEAD, ..self }
+    }
+
+    /// The limits as they were set, which hold for what is exported.
+    pub(crate) fn stated(self) -> Self {
+        let value = if self.value == usize::MAX { self.value } else { self.value - self.lookahead };
+        Self { value, lookahead: 0, ..self }
+    }
 
     fn min(self, other: Self) -> Self {
         Self {
             base64: self.base64.min(other.base64),
-            value: self.value.min(other.value),
+            value: self.stated().value.min(other.stated().value),
             debug: self.debug.min(other.debug),
             depth: self.depth.min(other.depth),
             items: self.items.min(other.items),
+            lookahead: 0,
+            record_credentials: self.record_credentials && other.record_credentials,
+        }
+    }
+}
+
+/// Whether this crate's spans get OpenTelemetry's `gen_ai.*` attributes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum GenAi {
+    Off,
+    Also,
+    Only,
+}
+
+impl GenAi {
+    pub fn new(enabled: bool, only: bool) -> Self {
+        match (enabled, only) {
+            (_, true) => Self::Only,
+            (true, false) => Self::Also,
+            (false, false) => Self::Off,
         }
     }
 }
@@ -98,16 +152,41 @@ impl Limits {
 pub struct Policy {
     pub(crate) hide: Hide,
     pub(crate) limits: Limits,
+    gen_ai: GenAi,
     redactors: Option<Arc<[Redactor]>>,
 }
 
 impl Policy {
-    pub(crate) fn new(hide: Hide, mut limits: Limits, redactors: &[Redactor]) -> Self {
+    pub(crate) fn new(
+        hide: Hide,
+        mut limits: Limits,
+        gen_ai: GenAi,
+        redactors: &[Redactor],
+    ) -> Self {
         let hide = hide.implied();
         if hide.any(Hide::INPUT_IMAGES) {
             limits.base64 = 0;
         }
-        Self { hide, limits, redactors: (!redactors.is_empty()).then(|| redactors.into()) }
+        if !redactors.is_empty() {
+            limits = limits.with_lookahead();
+        }
+        Self { hide, limits, gen_ai, redactors: (!redactors.is_empty()).then(|| redactors.into()) }
+    }
+
+    /// Whether this crate's spans get `gen_ai.*` attributes.
+    #[inline]
+    pub fn adds_gen_ai(&self) -> bool {
+        self.gen_ai != GenAi::Off
+    }
+
+    /// Whether those take the place of OpenInference's.
+    pub fn gen_ai_only(&self) -> bool {
+        self.gen_ai == GenAi::Only
+    }
+
+    /// Whether any part of an input or output is hidden, which a library's debug log may repeat.
+    pub fn hides_content(&self) -> bool {
+        self.hide.without(Hide::ERRORS) != Hide::NOTHING
     }
 
     pub(crate) fn redactors(&self) -> &[Redactor] {
@@ -122,7 +201,8 @@ impl Policy {
     /// Whether this hides at least what `other` does.
     pub(crate) fn covers(&self, other: &Self) -> bool {
         self.hide.with(other.hide) == self.hide
-            && self.limits.min(other.limits) == self.limits
+            && self.limits.min(other.limits) == self.limits.stated()
+            && self.gen_ai >= other.gen_ai
             && other.redactors().iter().all(|redactor| self.runs(redactor))
     }
 
@@ -134,7 +214,8 @@ impl Policy {
     pub(crate) fn and(&self, other: &Self) -> Self {
         let more = other.redactors().iter().filter(|redactor| !self.runs(redactor));
         let redactors: Vec<Redactor> = self.redactors().iter().chain(more).cloned().collect();
-        Self::new(self.hide.with(other.hide), self.limits.min(other.limits), &redactors)
+        let gen_ai = self.gen_ai.max(other.gen_ai);
+        Self::new(self.hide.with(other.hide), self.limits.min(other.limits), gen_ai, &redactors)
     }
 
     /// Whether `input.value` is hidden on every span of this kind, so need not be made at all.

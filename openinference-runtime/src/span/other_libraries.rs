@@ -2,7 +2,7 @@
 
 use crate::attributes::metadata;
 use crate::global;
-use crate::mask::Policy;
+use crate::mask::{Policy, cut_text, cut_values};
 use crate::model::Kind;
 use crate::model::{keep_last, last};
 use crate::scope::Inherited;
@@ -78,6 +78,20 @@ pub struct Parts<'a> {
 }
 
 impl Parts<'_> {
+    /// Cuts every text to `longest` bytes, as the limit on values does.
+    pub fn cut(self, longest: usize) {
+        cut_text(self.name, longest);
+        cut_values(self.attributes, longest);
+        for event in self.events {
+            cut_text(&mut event.name, longest);
+            cut_values(&mut event.attributes, longest);
+        }
+        self.links.iter_mut().for_each(|link| cut_values(&mut link.attributes, longest));
+        if let Status::Error { description } = self.status {
+            cut_text(description, longest);
+        }
+    }
+
     /// Applies the program's masking, and that of the scopes that the span started in.
     pub fn mask(self, scoped: Option<&Policy>) {
         let process = global::get();
