@@ -3,6 +3,6 @@
 mod panic_guard;
 mod warnings;
 
-pub use panic_guard::guarded;
 pub(crate) use panic_guard::recording_recursively;
+pub use panic_guard::{guarded, untraced};
 pub use warnings::{Escaped, Warning, set_warning_handler, warn, warn_now};

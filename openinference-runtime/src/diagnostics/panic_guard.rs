@@ -4,6 +4,9 @@ use super::warnings::warn;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+/// The depth from which a call gets no span.
+const UNTRACED: u32 = 2;
+
 thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
 
 /// Runs code that only tracing asked for. A panic is reported, without its text, and gives `None`.
@@ -19,11 +22,27 @@ pub fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
     result
 }
 
-/// Whether this is code run to record a call that was itself made only to record another.
+/// Runs code that handles spans, such as a processor or a redactor. Traced calls in it get no span,
+/// as each would be one more to handle.
+#[inline]
+pub fn untraced<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(u32);
+    impl Drop for Restore {
+        #[inline]
+        fn drop(&mut self) {
+            DEPTH.set(self.0);
+        }
+    }
+    let _restore = Restore(DEPTH.replace(UNTRACED));
+    work()
+}
+
+/// Whether this is [`untraced`] code, or code run to record a call that was itself made only to
+/// record another.
 ///
 /// Such calls get no span. Otherwise a `Display` impl that passes its value to a traced function
 /// would recurse without end.
 #[inline]
 pub(crate) fn recording_recursively() -> bool {
-    DEPTH.get() >= 2
+    DEPTH.get() >= UNTRACED
 }

@@ -2,7 +2,6 @@
 
 use super::inputs::Inputs;
 use crate::capture::type_name;
-use crate::diagnostics::warn;
 use crate::diagnostics::{guarded, recording_recursively};
 use crate::global::sdk_disabled;
 use crate::host::thread_context::{self, Guard};
@@ -111,9 +110,6 @@ impl Call {
     }
 
     fn begin(&mut self, kind: Kind, name: Cow<'static, str>, record: Record<'_>) {
-        if !thread_context::usable() {
-            return warn("exit", format_args!("`{name}` has no span: its thread is exiting"));
-        }
         let scoped = self.context.is_some();
         let parent = self.context.take().unwrap_or_else(thread_context::get);
         let label = matches!(kind, Kind::Tool | Kind::Agent).then(|| name.clone());

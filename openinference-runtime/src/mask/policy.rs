@@ -218,6 +218,14 @@ impl Policy {
         Self::new(self.hide.with(other.hide), self.limits.min(other.limits), gen_ai, &redactors)
     }
 
+    /// This policy for a value that goes through `later` too, so that no redactor runs twice.
+    pub(crate) fn beyond(&self, later: &Self) -> Self {
+        let own: Arc<[_]> = self.redactors().iter().filter(|it| !later.runs(it)).cloned().collect();
+        let mut beyond = self.clone();
+        beyond.redactors = (!own.is_empty()).then_some(own);
+        beyond
+    }
+
     /// Whether `input.value` is hidden on every span of this kind, so need not be made at all.
     pub(crate) fn hides_input(&self, kind: Kind) -> bool {
         self.hide.any(Hide::INPUTS.with(match kind {

@@ -1,12 +1,15 @@
 //! A span from its start to its end, as its one owner holds it.
 
+use super::by_hand::ByHand;
+use super::clock::Clock;
 use super::failure::Failure;
-use super::stand_in::{ByHand, Handle, Shared};
+use super::stand_in::{Handle, Shared};
 use super::{order, other_libraries};
 use crate::attributes::metadata;
 use crate::capture::Text;
-use crate::diagnostics::warn;
+use crate::diagnostics::{untraced, warn};
 use crate::global;
+use crate::host::thread_context;
 use crate::mask::{Policy, Side};
 use crate::model::Kind;
 use crate::model::{Attributes, keep_last, last};
@@ -32,6 +35,7 @@ thread_local!(static SPARE: Cell<Vec<KeyValue>> = const { Cell::new(Vec::new()) 
 /// A recorded span. Dropping it ends it.
 pub struct Open {
     span: BoxedSpan,
+    clock: Clock,
     pub(super) shared: Arc<Shared>,
     /// What the scopes gave, then what the attribute recorded.
     attributes: Vec<KeyValue>,
@@ -58,15 +62,26 @@ pub(crate) fn start(
     parent: &Context,
     open: &mut Option<Open>,
 ) -> Option<Context> {
+    if !thread_context::usable() {
+        warn("exit", format_args!("`{name}` has no span: its thread is exiting"));
+        return None;
+    }
     let process = global::get();
     let inherited = Inherited::of(parent);
     process.policy.clean_name(&mut name);
     let tracked = (!inherited.trackers.is_empty()).then(|| name.clone());
     let mut attributes = Vec::with_capacity(USUAL);
     attributes.push(KeyValue::new(OPENINFERENCE_SPAN_KIND, kind.as_str()));
-    let builder = SpanBuilder { name, attributes: Some(attributes), ..SpanBuilder::default() };
+    let start_time = opentelemetry::time::now();
+    let builder = SpanBuilder {
+        name,
+        attributes: Some(attributes),
+        start_time: Some(start_time),
+        ..SpanBuilder::default()
+    };
+    let clock = Clock::starting_at(start_time);
     let start = || other_libraries::starting_own(|| inherited.start(&process, builder, parent));
-    let Ok(span) = catch_unwind(AssertUnwindSafe(start)) else {
+    let Ok(span) = untraced(|| catch_unwind(AssertUnwindSafe(start))) else {
         warn("provider", "a span is lost: a sampler or span processor panicked as it started");
         return None;
     };
@@ -83,6 +98,7 @@ pub(crate) fn start(
     let inside = parent.with_span(Handle(Arc::clone(&shared)));
     let open = open.insert(Open {
         span,
+        clock,
         shared,
         attributes: Vec::new(),
         inherited: 0,
@@ -158,7 +174,7 @@ impl Open {
     }
 
     pub(crate) fn event(&mut self, name: &'static str) {
-        self.event_at(name, opentelemetry::time::now());
+        self.event_at(name, self.clock.now());
     }
 
     pub(crate) fn event_at(&mut self, name: &'static str, time: std::time::SystemTime) {
@@ -205,7 +221,7 @@ impl Open {
             let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.attributes)));
         }
         self.span.set_status(std::mem::take(&mut self.status));
-        let ended = ended.unwrap_or_else(opentelemetry::time::now);
+        let ended = ended.unwrap_or_else(|| self.clock.now());
         other_libraries::ending_own(&self.shared.context, || self.span.end_with_timestamp(ended));
     }
 
@@ -231,6 +247,8 @@ impl Open {
         self.settle();
         let Shared { policy, kind, .. } = &*self.shared;
         let policy = self.tightened.as_deref().unwrap_or(policy);
+        by_hand.mask_for_writers(policy, *kind);
+        let ByHand { content: mut by_hand, name, .. } = by_hand;
         for side in [Side::INPUT, Side::OUTPUT] {
             if last(&by_hand.attributes, side.value).is_some() {
                 self.attributes.retain(|attribute| attribute.key.as_str() != side.mime_type);
@@ -257,7 +275,7 @@ impl Open {
             policy.mask(&mut link.attributes, Kind::Unknown);
             self.span.add_link(link.span_context, link.attributes);
         }
-        if let Some(mut name) = by_hand.name {
+        if let Some(mut name) = name {
             policy.clean_name(&mut name);
             self.span.update_name(name);
         }
@@ -266,7 +284,7 @@ impl Open {
 
 impl Drop for Open {
     fn drop(&mut self) {
-        if catch_unwind(AssertUnwindSafe(|| self.end())).is_err() {
+        if untraced(|| catch_unwind(AssertUnwindSafe(|| self.end()))).is_err() {
             warn("provider", "a span may be lost: a span processor panicked as it ended");
         }
     }

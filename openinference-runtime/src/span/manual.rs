@@ -1,13 +1,14 @@
 //! Spans by hand.
 
+use super::by_hand::Write;
 use super::failure::{AnyError, Failure};
 use super::lifecycle::{self, Open};
 use super::other_libraries::kind_among;
-use super::stand_in::Shared;
+use super::stand_in::{Shared, writers_masking};
 use crate::attributes::Tool;
 use crate::capture::Writer;
 use crate::capture::subject::{Serialized, Subject};
-use crate::diagnostics::recording_recursively;
+use crate::diagnostics::{recording_recursively, untraced};
 use crate::global::{self, sdk_disabled};
 use crate::host::thread_context::{self, Guard};
 use crate::mask::text::REDACTED;
@@ -17,7 +18,7 @@ use crate::model::Kind;
 use crate::model::{Attributes, keep_last};
 use crate::model::{SpanId, TraceId};
 use crate::scope::{Inherited, context};
-use opentelemetry::trace::{Event, Status, TraceContextExt};
+use opentelemetry::trace::{Event, SpanRef, Status, TraceContextExt};
 use opentelemetry::{Context, Key, KeyValue};
 use serde::Serialize;
 use std::borrow::Cow;
@@ -66,7 +67,7 @@ impl Span {
         let off = sdk_disabled() || parent.is_telemetry_suppressed() || recording_recursively();
         let mut open = None;
         let start = || lifecycle::start(kind, Cow::Owned(name.into()), &parent, &mut open);
-        let context = (!off && thread_context::usable()).then(start).flatten();
+        let context = (!off).then(start).flatten();
         let ours = open.as_ref().map(|open| Target::Ours(Arc::clone(&open.shared)));
         let target = ours.unwrap_or(Target::Unrecorded);
         Self { context: context.unwrap_or(parent), target, open }
@@ -131,17 +132,7 @@ impl Span {
         if !self.is_recording() {
             return;
         }
-        let mut attributes: Vec<KeyValue> = attributes.into_iter().collect();
-        match &self.target {
-            Target::Ours(shared) => shared.edit(|by_hand| by_hand.set(attributes)),
-            Target::Foreign(policy) => {
-                keep_last(&mut attributes, |attribute| attribute.key.as_str());
-                let kind = kind_among(&attributes);
-                policy.mask(&mut attributes, kind);
-                self.context.span().set_attributes(attributes);
-            }
-            Target::Unrecorded => {}
-        }
+        self.write(Write::Attributes(attributes.into_iter().collect()));
     }
 
     /// Sets the name, description and parameters of the tool that this span runs.
@@ -157,7 +148,8 @@ impl Span {
     ) {
         if self.is_recording() {
             let attributes = attributes.into_iter().collect::<Attributes>().into_iter().collect();
-            self.push_event(Event::new(name.into(), opentelemetry::time::now(), attributes, 0));
+            let now = opentelemetry::time::now();
+            self.write(Write::Event(Event::new(name.into(), now, attributes, 0)));
         }
     }
 
@@ -171,15 +163,8 @@ impl Span {
     }
 
     /// Sets the status. An error set here survives a normal return.
-    pub fn set_status(&self, mut status: Status) {
-        match &self.target {
-            Target::Ours(shared) => shared.set_status(status),
-            Target::Foreign(policy) => {
-                policy.mask_status(&mut status);
-                self.context.span().set_status(status);
-            }
-            Target::Unrecorded => {}
-        }
+    pub fn set_status(&self, status: Status) {
+        self.write(Write::Status(status));
     }
 
     /// Runs `work` inside this span. A panic is recorded, and unwinds on.
@@ -208,19 +193,22 @@ impl Span {
     /// Ends the span, as dropping it does. It does nothing to [`Span::current`].
     pub fn end(self) {}
 
-    pub(super) fn policy(&self) -> Option<&Policy> {
-        match &self.target {
-            Target::Ours(shared) => Some(&shared.policy),
-            Target::Foreign(policy) => Some(policy),
-            Target::Unrecorded => None,
-        }
+    /// The masking of what is written now: the span's own, and that of the code that writes.
+    pub(super) fn policy(&self) -> Option<Policy> {
+        let own = match &self.target {
+            Target::Ours(shared) => &shared.policy,
+            Target::Foreign(policy) => policy,
+            Target::Unrecorded => return None,
+        };
+        let more = writers_masking(Inherited::of(&self.context).own_policy());
+        Some(more.map_or_else(|| own.clone(), |more| own.and(&more)))
     }
 
     fn capture(&self, side: Side, value: &dyn Subject, hides: fn(&Policy, Kind) -> bool) {
         let Some(policy) = self.policy().filter(|_| self.is_recording()) else { return };
         let kind =
             if let Target::Ours(shared) = &self.target { shared.kind } else { Kind::Unknown };
-        if hides(policy, kind) {
+        if hides(&policy, kind) {
             self.set_attribute(side.value, REDACTED);
         } else if let Some(text) = Writer::text(value, &policy.limits) {
             self.set_attributes(text.on(side));
@@ -229,19 +217,39 @@ impl Span {
 
     fn fail(&self, failure: Failure) {
         let (status, event) = failure.into_parts();
-        self.push_event(event);
+        self.write(Write::Event(event));
         self.set_status(status);
     }
 
-    fn push_event(&self, mut event: Event) {
-        match &self.target {
-            Target::Ours(shared) => shared.add_event(event),
-            Target::Foreign(policy) => {
-                policy.mask_event(&mut event);
-                let span = self.context.span();
-                span.add_event_with_timestamp(event.name, event.timestamp, event.attributes);
-            }
-            Target::Unrecorded => {}
+    fn write(&self, write: Write) {
+        if let Target::Ours(shared) = &self.target {
+            shared.write(write, Inherited::of(&self.context).own_policy());
+        } else if let Some(policy) = self.policy() {
+            untraced(|| write_at_once(write, &policy, &self.context.span()));
+        }
+    }
+}
+
+/// Masks `write`, and gives it to another library's span.
+fn write_at_once(write: Write, policy: &Policy, span: &SpanRef<'_>) {
+    match write {
+        Write::Attributes(mut attributes) => {
+            keep_last(&mut attributes, |attribute| attribute.key.as_str());
+            let kind = kind_among(&attributes);
+            policy.mask(&mut attributes, kind);
+            span.set_attributes(attributes);
+        }
+        Write::Event(mut event) => {
+            policy.mask_event(&mut event);
+            span.add_event_with_timestamp(event.name, event.timestamp, event.attributes);
+        }
+        Write::Link(mut link) => {
+            policy.mask(&mut link.attributes, Kind::Unknown);
+            span.add_link(link.span_context, link.attributes);
+        }
+        Write::Status(mut status) => {
+            policy.mask_status(&mut status);
+            span.set_status(status);
         }
     }
 }

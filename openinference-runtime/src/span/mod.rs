@@ -1,5 +1,7 @@
 //! Spans: how one starts, what it holds while it is open, and how it ends.
 
+mod by_hand;
+mod clock;
 mod failure;
 mod lifecycle;
 mod manual;

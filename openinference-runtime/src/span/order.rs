@@ -1,10 +1,13 @@
 //! What goes to the provider first, since it drops whatever comes after its cap.
 
 use crate::diagnostics::warn;
+use crate::host::env;
+use crate::mask::event;
 use crate::model::Kind;
 use crate::semconv::OPENINFERENCE_SPAN_KIND;
 use opentelemetry::KeyValue;
 use opentelemetry::trace::Event;
+use std::sync::LazyLock;
 
 /// The SDK's default caps are 128, and nobody sets one below this.
 const NEVER_CAPPED: usize = 8;
@@ -50,12 +53,27 @@ fn rank(key: &str) -> u8 {
     }
 }
 
-/// All events by time, or the attribute's own first when some might be dropped.
-pub(super) fn events(mut own: Vec<Event>, by_hand: Vec<Event>) -> Vec<Event> {
-    const SDK_CAP: usize = 128;
-    own.extend(by_hand);
-    if own.len() <= SDK_CAP {
-        own.sort_by_key(|event| event.timestamp);
+/// Whether `event` tells how the span ended.
+pub(super) fn is_vital(event: &Event) -> bool {
+    [event::EXCEPTION, event::CANCELLED, event::FIRST_TOKEN].contains(&&*event.name)
+}
+
+/// All events by time, but those that a provider has no room for last.
+pub(super) fn events(mut all: Vec<Event>, by_hand: Vec<Event>) -> Vec<Event> {
+    all.extend(by_hand);
+    if all.len() <= NEVER_CAPPED {
+        all.sort_by_key(|event| event.timestamp);
+        return all;
     }
-    own
+    // The SDK's own setting, and its default.
+    static CAP: LazyLock<usize> =
+        LazyLock::new(|| env::count(&["OTEL_SPAN_EVENT_COUNT_LIMIT"]).unwrap_or(128));
+    let (count, cap) = (all.len(), *CAP);
+    if count > cap {
+        all.sort_by_key(|event| (!is_vital(event), event.timestamp));
+        let advice = "raise OTEL_SPAN_EVENT_COUNT_LIMIT to keep them all";
+        warn("events", format_args!("a span has {count} events, and {cap} are kept; {advice}"));
+    }
+    all[..count.min(cap)].sort_by_key(|event| event.timestamp);
+    all
 }

@@ -3,10 +3,12 @@
 //! It collects what is set by hand, through [`Span`](super::Span) or through OpenTelemetry, so
 //! that all of it is masked together when the span ends.
 
+use super::by_hand::{ByHand, MOST, Write};
 use crate::diagnostics::warn;
+use crate::host::thread_context;
 use crate::mask::Policy;
 use crate::model::Kind;
-use crate::model::keep_last;
+use crate::scope::Inherited;
 use opentelemetry::trace::{Event, Link, SpanContext, Status, TraceContextExt};
 use opentelemetry::{Context, KeyValue};
 use std::borrow::Cow;
@@ -15,9 +17,6 @@ use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
-
-/// More events or links than any backend shows for one span.
-const MOST: usize = 10_000;
 
 pub(crate) struct Shared {
     pub context: SpanContext,
@@ -30,28 +29,6 @@ pub(crate) struct Shared {
 
 const EDITED: u8 = 1;
 const ENDED: u8 = 2;
-
-#[derive(Default)]
-pub(crate) struct ByHand {
-    pub attributes: Vec<KeyValue>,
-    pub events: Vec<Event>,
-    pub links: Vec<Link>,
-    pub status: Status,
-    pub name: Option<Cow<'static, str>>,
-    pub ended: Option<SystemTime>,
-    distinct: usize,
-}
-
-impl ByHand {
-    pub fn set(&mut self, attributes: impl IntoIterator<Item = KeyValue>) {
-        self.attributes.extend(attributes);
-        // A key set in a loop must not pile up.
-        if self.attributes.len() > 2 * self.distinct + 256 {
-            keep_last(&mut self.attributes, |attribute| attribute.key.as_str());
-            self.distinct = self.attributes.len();
-        }
-    }
-}
 
 impl Shared {
     #[inline]
@@ -86,27 +63,19 @@ impl Shared {
         }
     }
 
-    pub fn add_event(&self, event: Event) {
-        self.add(event, |by_hand| &mut by_hand.events);
-    }
-
-    fn add<T>(&self, item: T, list: impl FnOnce(&mut ByHand) -> &mut Vec<T>) {
-        let mut full = false;
-        self.edit(|by_hand| match list(by_hand) {
-            list if list.len() < MOST => list.push(item),
-            _ => full = true,
-        });
-        if full {
+    /// Records `write`, under the masking of the running code and of the handle that it `holds`.
+    pub fn write(&self, write: Write, holds: Option<&Policy>) {
+        if matches!(write, Write::Status(Status::Unset)) {
+            return;
+        }
+        let more = writers_masking(holds).filter(|it| !self.policy.covers(it));
+        let mut had_room = true;
+        self.edit(|by_hand| had_room = by_hand.write(write, more));
+        if !had_room {
             warn(
                 "events",
                 format_args!("a span has over {MOST} events or links; the rest are left out"),
             );
-        }
-    }
-
-    pub fn set_status(&self, status: Status) {
-        if status != Status::Unset {
-            self.edit(|by_hand| by_hand.status = status);
         }
     }
 
@@ -120,6 +89,15 @@ impl Shared {
     #[inline]
     fn lock(&self) -> MutexGuard<'_, Option<Box<ByHand>>> {
         self.by_hand.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// What the scopes around the running code hide, together with `held`.
+pub(super) fn writers_masking(held: Option<&Policy>) -> Option<Policy> {
+    let ambient = thread_context::peek(|context| Inherited::of(context).own_policy().cloned());
+    match (ambient.flatten(), held) {
+        (Some(ambient), Some(held)) => Some(ambient.and(held)),
+        (ambient, held) => ambient.or_else(|| held.cloned()),
     }
 }
 
@@ -152,22 +130,22 @@ impl opentelemetry::trace::Span for Handle {
     }
 
     fn set_attribute(&mut self, attribute: KeyValue) {
-        self.0.edit(|by_hand| by_hand.set([attribute]));
+        self.0.write(Write::Attributes(vec![attribute]), None);
     }
 
     fn add_event_with_timestamp<T>(&mut self, name: T, time: SystemTime, attributes: Vec<KeyValue>)
     where
         T: Into<Cow<'static, str>>,
     {
-        self.0.add_event(Event::new(name, time, attributes, 0));
+        self.0.write(Write::Event(Event::new(name, time, attributes, 0)), None);
     }
 
     fn add_link(&mut self, context: SpanContext, attributes: Vec<KeyValue>) {
-        self.0.add(Link::new(context, attributes, 0), |by_hand| &mut by_hand.links);
+        self.0.write(Write::Link(Link::new(context, attributes, 0)), None);
     }
 
     fn set_status(&mut self, status: Status) {
-        self.0.set_status(status);
+        self.0.write(Write::Status(status), None);
     }
 
     fn update_name<T: Into<Cow<'static, str>>>(&mut self, name: T) {
