@@ -56,6 +56,7 @@ mod integrations;
     feature = "async-openai",
     feature = "client",
     feature = "reqwest-middleware",
+    feature = "rmcp",
     feature = "testing",
     feature = "tracing"
 ))]
@@ -78,6 +79,8 @@ pub use formats::openai;
 pub use integrations::async_openai;
 #[cfg(feature = "reqwest-middleware")]
 pub use integrations::reqwest_middleware;
+#[cfg(feature = "rmcp")]
+pub use integrations::rmcp;
 #[cfg(feature = "tracing")]
 pub use integrations::tracing;
 pub use openinference_macros::{

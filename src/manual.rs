@@ -11,6 +11,6 @@ macro_rules! pages {
 mod readme {}
 
 pages! {
-    architecture attributes feedback interop kinds limits performance privacy production providers
+    architecture attributes feedback interop kinds limits mcp performance privacy production providers
     python scopes setup streams testing troubleshooting
 }

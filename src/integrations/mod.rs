@@ -4,5 +4,7 @@
 pub mod async_openai;
 #[cfg(feature = "reqwest-middleware")]
 pub mod reqwest_middleware;
+#[cfg(feature = "rmcp")]
+pub mod rmcp;
 #[cfg(feature = "tracing")]
 pub mod tracing;

@@ -4,10 +4,12 @@ pub(crate) mod context;
 mod functions;
 mod inherited;
 pub(crate) mod late;
+mod masking_only;
 mod tracker;
 
 pub use functions::*;
 pub(crate) use inherited::{Inherited, Slots};
+pub use masking_only::masking_here;
 pub use tracker::{SpanTracker, TrackedSpan};
 
 use crate::attributes::metadata;

@@ -20,6 +20,11 @@ pub fn may_quote_hidden_input(span: &Span, said: &str) -> bool {
     span.policy().is_some_and(|policy| policy.may_quote_hidden_input(said))
 }
 
+/// Whether `span` hides its input, its output or its errors.
+pub fn hides_content(span: &Span) -> bool {
+    span.policy().is_some_and(|it| it.hides_content() || it.hide.any(crate::mask::Hide::ERRORS))
+}
+
 /// The kind that `text` names.
 pub fn kind_named(text: &str) -> Option<Kind> {
     Kind::named(text)
