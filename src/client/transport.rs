@@ -4,6 +4,7 @@ use super::call::Caller;
 use super::error::{Error, ErrorKind};
 use crate::connection::Connection;
 use crate::percent::encode;
+use openinference_runtime::__internal::storable_json;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use std::time::Duration;
@@ -36,7 +37,13 @@ impl Transport {
         path: &str,
         body: &Value,
     ) -> Result<T, Error> {
-        self.send(caller, http::Method::POST, path, body.to_string())
+        let body = body.to_string();
+        self.send(
+            caller,
+            http::Method::POST,
+            path,
+            storable_json(&body).as_deref().unwrap_or(&body),
+        )
     }
 
     fn send<T: DeserializeOwned>(

@@ -5,6 +5,7 @@ use super::error::{Error, ErrorKind};
 use super::stored::AnnotationId;
 use super::target::Target;
 use super::transport::Transport;
+use openinference_runtime::__internal::storable_json;
 use openinference_runtime::SpanId;
 use openinference_runtime::attributes::{Annotation, AnnotatorKind};
 use serde::Deserialize;
@@ -149,8 +150,9 @@ fn row(target: &Target, annotation: &Annotation) -> Result<Value, &'static str> 
     if let Some(fault) = fault(target, annotation) {
         return Err(fault);
     }
-    let metadata = annotation.get_metadata().map(serde_json::from_str::<Option<Map<_, _>>>);
-    let metadata = metadata.transpose().map_err(|_| "its metadata is not a JSON object")?;
+    let object = |json| serde_json::from_str::<Option<Map<_, _>>>(&storable_json(json)?).ok();
+    let metadata = annotation.get_metadata().map_or(Some(None), object);
+    let metadata = metadata.ok_or("its metadata is not a JSON object")?;
     let mut row = json!({
         "name": annotation.get_name(),
         "annotator_kind": annotation.get_annotator_kind().unwrap_or(AnnotatorKind::Human).as_str(),
@@ -159,7 +161,7 @@ fn row(target: &Target, annotation: &Annotation) -> Result<Value, &'static str> 
             "score": annotation.get_score(),
             "explanation": annotation.get_explanation(),
         },
-        "metadata": metadata.flatten().unwrap_or_default(),
+        "metadata": metadata.unwrap_or_default(),
         "identifier": annotation.get_identifier().unwrap_or_default(),
     });
     let (key, id) = target.id();

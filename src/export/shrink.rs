@@ -1,11 +1,6 @@
 //! Cuts a span to the size that a gRPC server takes.
 
-use std::borrow::Cow;
-
-use openinference_runtime::__internal::CUT;
-use openinference_runtime::semconv::{
-    INPUT_MIME_TYPE, INPUT_VALUE, OUTPUT_MIME_TYPE, OUTPUT_VALUE,
-};
+use openinference_runtime::__internal::Parts;
 use opentelemetry::trace::Status;
 use opentelemetry::{KeyValue, Value};
 use opentelemetry_sdk::trace::SpanData;
@@ -18,26 +13,16 @@ const SHORTEST: usize = 128;
 /// Cuts the longest values, all to one length, so that `span` takes at most `room` bytes.
 pub(super) fn to_fit(span: &mut SpanData, room: usize) {
     let longest = longest_allowed(span, size::of_span(span).saturating_sub(room));
-    for (value, mime_type) in [(INPUT_VALUE, INPUT_MIME_TYPE), (OUTPUT_VALUE, OUTPUT_MIME_TYPE)] {
-        let is_cut =
-            |kv: &KeyValue| kv.key.as_str() == value && size::of_value(&kv.value) > longest;
-        if span.attributes.iter().any(is_cut) {
-            let labels = span.attributes.iter_mut().filter(|kv| kv.key.as_str() == mime_type);
-            labels.for_each(|label| label.value = "text/plain".into());
-        }
-    }
-    span.dropped_attributes_count += cut_all(&mut span.attributes, longest);
+    span.dropped_attributes_count += leave_out_arrays(&mut span.attributes, longest);
     for event in &mut span.events.events {
-        event.dropped_attributes_count += cut_all(&mut event.attributes, longest);
-        cut_in_place(&mut event.name, longest);
+        event.dropped_attributes_count += leave_out_arrays(&mut event.attributes, longest);
     }
     for link in &mut span.links.links {
-        link.dropped_attributes_count += cut_all(&mut link.attributes, longest);
+        link.dropped_attributes_count += leave_out_arrays(&mut link.attributes, longest);
     }
-    if let Status::Error { description } = &mut span.status {
-        cut_in_place(description, longest);
-    }
-    cut_in_place(&mut span.name, longest);
+    let SpanData { name, attributes, events, links, status, .. } = span;
+    Parts { name, attributes, events: &mut events.events, links: &mut links.links, status }
+        .cut(longest);
 }
 
 /// The greatest length to cut to that saves `excess` bytes.
@@ -66,26 +51,10 @@ fn longest_allowed(span: &SpanData, excess: usize) -> usize {
     enough
 }
 
-/// Gives the number of attributes that were left out.
-fn cut_all(attributes: &mut Vec<KeyValue>, longest: usize) -> u32 {
-    let before = attributes.len();
-    attributes.retain_mut(|attribute| match &attribute.value {
-        value if size::of_value(value) <= longest => true,
-        Value::String(text) => {
-            attribute.value = cut(text.as_str(), longest).into();
-            true
-        }
-        _ => false,
-    });
-    (before - attributes.len()) as u32
-}
-
-fn cut_in_place(text: &mut Cow<'static, str>, longest: usize) {
-    if text.len() > longest {
-        *text = cut(text, longest).into();
-    }
-}
-
-fn cut(text: &str, longest: usize) -> String {
-    [&text[..text.floor_char_boundary(longest - CUT.len())], CUT].concat()
+/// Removes the arrays of over `longest` bytes, and gives their number.
+fn leave_out_arrays(attributes: &mut Vec<KeyValue>, longest: usize) -> u32 {
+    let is_long = |attribute: &mut KeyValue| {
+        matches!(attribute.value, Value::Array(_)) && size::of_value(&attribute.value) > longest
+    };
+    attributes.extract_if(.., is_long).count() as u32
 }

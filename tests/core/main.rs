@@ -14,6 +14,7 @@ mod markers;
 mod masking;
 mod providers;
 mod scopes;
+mod stored_json;
 mod streams;
 mod support;
 mod tools;

@@ -1,17 +1,28 @@
 //! Keeps `metadata` one JSON object, which is the only form that Phoenix takes.
 
-use crate::capture::Text;
+use crate::capture::subject::Serialized;
+use crate::capture::{Text, Writer};
+use crate::global;
+use crate::mask::{Limits, storable_json};
 use crate::semconv::METADATA;
 use opentelemetry::{Array, KeyValue, Value};
-use serde_json::{Map, Value as Json, json};
+use serde::Serialize;
+use serde_json::{Map, Value as Json};
 
-/// `value` as a JSON object, or `None` if it is empty.
-pub(crate) fn object(Text { text, is_json }: Text) -> Option<String> {
+/// How far past the limit on a value an object is read. The limit then falls on its long members,
+/// and not on those that come last.
+const HEADROOM: usize = 24 << 20;
+
+/// `value` as a JSON object that Phoenix can store, or `None` if it is empty.
+pub(crate) fn object(value: &impl Serialize) -> Option<String> {
+    let limits = global::get().policy.limits;
+    let limits = Limits { value: limits.value.saturating_add(HEADROOM), ..limits };
+    let Text { text, .. } = Writer::json(&Serialized(value), &limits);
     let object = match text.as_bytes().first() {
-        _ if !is_json => json!({ "value": text }).to_string(),
-        Some(b'{') => quote_huge_integers(text),
+        Some(b'{') => storable_json(&text)?.into_owned(),
         Some(b'"') => {
-            Json::Object(fields(&serde_json::from_str::<String>(&text).ok()?)).to_string()
+            let string = serde_json::from_str(&text).unwrap_or_else(|_| text[1..].to_owned());
+            Json::Object(fields(&string)).to_string()
         }
         _ => Json::Object(fields(&text)).to_string(),
     };
@@ -33,10 +44,7 @@ pub(crate) fn merge(attributes: &mut Vec<KeyValue>, inherited: usize) {
         }
     }
     if !all.is_empty() {
-        // An escaped NUL would come back to life when Phoenix parses the object.
-        let mut all = Json::Object(all);
-        replace_nul(&mut all);
-        attributes.push(KeyValue::new(METADATA, all.to_string()));
+        attributes.push(KeyValue::new(METADATA, Json::Object(all).to_string()));
     }
 }
 
@@ -48,17 +56,14 @@ fn field_name(key: &str) -> Option<&str> {
 
 /// The fields of `text` if it is a JSON object, or else `text` as the field `value`.
 fn fields(text: &str) -> Map<String, Json> {
-    let json = quote_huge_integers(text.to_owned());
-    let value = match serde_json::from_str(&json) {
-        Ok(Json::Object(fields)) => return fields,
-        Ok(Json::Null) => return Map::new(),
-        Ok(Json::Array(items)) if items.is_empty() => return Map::new(),
-        Err(_) if text.is_empty() => return Map::new(),
-        // Parsed again in its place, where it may be too deep for a parser.
-        Ok(_) => serde_json::from_str(&format!(r#"{{"value":{json}}}"#)).ok(),
-        Err(_) => None,
+    let value = match storable_json(text).and_then(|json| serde_json::from_str(&json).ok()) {
+        Some(Json::Object(fields)) => return fields,
+        Some(Json::Null) => return Map::new(),
+        Some(Json::Array(items)) if items.is_empty() => return Map::new(),
+        None if text.is_empty() => return Map::new(),
+        value => value.unwrap_or_else(|| text.into()),
     };
-    value.unwrap_or_else(|| Map::from_iter([("value".to_owned(), text.into())]))
+    Map::from_iter([("value".to_owned(), value)])
 }
 
 fn to_json(value: Value) -> Json {
@@ -72,53 +77,4 @@ fn to_json(value: Value) -> Json {
         Value::Array(Array::String(items)) => items.iter().map(|item| item.as_str()).collect(),
         other => other.as_str().into(),
     }
-}
-
-fn replace_nul(value: &mut Json) {
-    let clean = |text: &str| text.replace('\0', crate::mask::text::NOT_NUL);
-    match value {
-        Json::String(text) => *text = clean(text),
-        Json::Array(items) => items.iter_mut().for_each(replace_nul),
-        Json::Object(fields) => {
-            *fields = std::mem::take(fields).into_iter().map(|(k, v)| (clean(&k), v)).collect();
-            fields.values_mut().for_each(replace_nul);
-        }
-        _ => {}
-    }
-}
-
-/// Phoenix cannot store an integer wider than 64 bits, and drops the span that has one.
-fn quote_huge_integers(mut json: String) -> String {
-    let (mut in_string, mut escaped, mut number) = (false, false, None);
-    let mut huge = Vec::new();
-    for (at, byte) in json.bytes().chain([b' ']).enumerate() {
-        if in_string {
-            in_string = escaped || byte != b'"';
-            escaped = !escaped && byte == b'\\';
-        } else if byte.is_ascii_digit()
-            || byte == b'-'
-            || number.is_some() && b"+.eE".contains(&byte)
-        {
-            number.get_or_insert(at);
-        } else {
-            in_string = byte == b'"';
-            huge.extend(number.take().map(|from| from..at).filter(|it| is_huge(&json[it.clone()])));
-        }
-    }
-    if !huge.is_empty() {
-        let (mut quoted, mut from) = (String::new(), 0);
-        for digits in huge {
-            quoted.extend([&json[from..digits.start], "\"", &json[digits.clone()], "\""]);
-            from = digits.end;
-        }
-        json = quoted + &json[from..];
-    }
-    json
-}
-
-fn is_huge(number: &str) -> bool {
-    number.len() > 18
-        && !number.contains(['.', 'e', 'E'])
-        && number.parse::<i64>().is_err()
-        && number.parse::<u64>().is_err()
 }

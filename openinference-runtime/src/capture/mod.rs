@@ -41,11 +41,6 @@ impl Text {
     }
 }
 
-/// `value` as JSON, unless it had to be cut.
-pub fn to_json<T: Serialize + ?Sized>(value: &T) -> Text {
-    Writer::json(&Serialized(value), &limits())
-}
-
 /// `value` as an attribute records it: a scalar bare, anything else as JSON, and `()` not at all.
 pub fn to_text<T: Serialize + ?Sized>(value: &T) -> Option<Text> {
     Writer::text(&Serialized(value), &limits())

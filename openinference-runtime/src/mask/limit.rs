@@ -12,6 +12,7 @@ use std::borrow::Cow;
 /// Keeps every value within `limits`. `changed` tells that one may have stopped being JSON already.
 pub(super) fn keep_within(attributes: &mut [KeyValue], limits: &Limits, mut changed: bool) {
     for attribute in attributes.iter_mut() {
+        super::stored_json::keep_storable(attribute, limits);
         changed |= limit(attribute, limits);
     }
     if changed {

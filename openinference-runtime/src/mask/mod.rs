@@ -7,6 +7,7 @@ mod limit;
 mod policy;
 mod rules;
 mod side;
+mod stored_json;
 pub(crate) mod text;
 
 pub use config::TraceConfig;
@@ -14,6 +15,7 @@ pub(crate) use limit::{cut_text, cut_values};
 pub use policy::Policy;
 pub(crate) use policy::{Hide, Limits};
 pub(crate) use side::{JSON, PLAIN, Side};
+pub use stored_json::storable_json;
 
 use crate::diagnostics::guarded;
 use crate::model::Kind;

@@ -13,7 +13,6 @@ pub use masking_only::masking_here;
 pub use tracker::{SpanTracker, TrackedSpan};
 
 use crate::attributes::metadata;
-use crate::capture::to_json;
 use crate::diagnostics::guarded;
 use crate::global;
 use crate::host::thread_context::{self, Guard};
@@ -81,7 +80,7 @@ impl Scope {
 
     /// Sets `metadata`, a JSON object. Any other value is put in one, under `"value"`.
     pub fn metadata(self, metadata: impl Serialize) -> Self {
-        let object = metadata::object(to_json(&metadata));
+        let object = metadata::object(&metadata);
         self.text(Slot::Metadata, &object.unwrap_or_default())
     }
 
@@ -106,7 +105,7 @@ impl Scope {
 
     /// Sets the values that fill the prompt template, a JSON object.
     pub fn prompt_template_variables(self, variables: impl Serialize) -> Self {
-        let object = metadata::object(to_json(&variables));
+        let object = metadata::object(&variables);
         self.text(Slot::TemplateVariables, &object.unwrap_or_default())
     }
 
