@@ -45,7 +45,7 @@ mod connection;
 pub mod console;
 #[cfg(feature = "register")]
 mod error;
-#[cfg(any(feature = "async-openai", feature = "reqwest-middleware"))]
+#[cfg(feature = "__exchange")]
 mod exchange;
 #[cfg(feature = "register")]
 mod export;

@@ -51,9 +51,11 @@ pub mod __internal {
     pub use crate::host::thread_context::get as current_context;
     pub use crate::mask::text::{CUT, REDACTED};
     pub use crate::mask::{Policy, event, storable_json};
+    pub use crate::model::ApiError;
     pub use crate::scope::context::with_scope_of;
     pub use crate::scope::masking_here;
     pub use crate::scope::{isolated, scope_of, scope_under, scope_value};
+    pub use crate::span::BodyLimits;
     pub use crate::span::hides_content;
     pub use crate::span::other_libraries::{Parts, inheritance, is_own, start_span};
     pub use crate::span::{kind_named, may_quote_hidden_input};

@@ -1,49 +1,42 @@
 //! A response body that shows each frame to its call on the way to the caller.
 
-use super::Call;
+use super::call::Call;
 use bytes::Bytes;
 use http_body::{Body, Frame, SizeHint};
-use reqwest::{Response, ResponseBuilderExt};
+use std::error::Error;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-pub(super) fn watched(response: Response, call: Call) -> Response {
-    // The URL survives the conversions only as an extension, whose type reqwest keeps private.
-    let mut url = http::Response::builder().url(response.url().clone());
-    let mut response = http::Response::from(response);
-    response.extensions_mut().extend(url.extensions_mut().map(std::mem::take).unwrap_or_default());
-    response.map(|inner| reqwest::Body::wrap(Watched { inner, call: Some(call) })).into()
-}
-
-struct Watched {
-    inner: reqwest::Body,
+pub(crate) struct Watched<B: Body> {
+    inner: B,
     call: Option<Call>,
+    as_error: fn(&B::Error) -> &dyn Error,
 }
 
-impl Body for Watched {
+impl<B: Body> Watched<B> {
+    /// `as_error` is there because a body's error may be a box, which is no `Error` itself.
+    pub fn new(inner: B, call: Call, as_error: fn(&B::Error) -> &dyn Error) -> Self {
+        Self { inner, call: Some(call), as_error }
+    }
+}
+
+impl<B: Body<Data = Bytes> + Unpin> Body for Watched<B> {
     type Data = Bytes;
-    type Error = reqwest::Error;
+    type Error = B::Error;
 
     fn poll_frame(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
-    ) -> Poll<Option<reqwest::Result<Frame<Bytes>>>> {
-        let frame = ready!(Pin::new(&mut self.inner).poll_frame(cx));
-        let Self { inner, call } = &mut *self;
-        let finished = match &frame {
-            // Callers stop at the last event or byte, and may never poll for the end.
-            Some(Ok(frame)) => call.take_if(|call| {
-                frame.data_ref().is_some_and(|bytes| call.read(bytes)) || inner.is_end_stream()
-            }),
-            Some(Err(error)) => {
-                if let Some(call) = call.take() {
-                    call.broke(error);
-                }
-                None
-            }
-            None => call.take(),
-        };
-        if let Some(call) = finished {
+    ) -> Poll<Option<Result<Frame<Bytes>, B::Error>>> {
+        let Self { inner, call, as_error } = &mut *self;
+        let frame = ready!(Pin::new(&mut *inner).poll_frame(cx));
+        match &frame {
+            Some(Ok(frame)) => Call::read(call, frame.data_ref().map_or(&[], |bytes| bytes)),
+            Some(Err(error)) => call.take().into_iter().for_each(|it| it.broke(as_error(error))),
+            None => {}
+        }
+        // Callers stop at the last byte, and may never poll for the end.
+        if let Some(call) = call.take_if(|_| frame.is_none() || inner.is_end_stream()) {
             call.finished();
         }
         Poll::Ready(frame)

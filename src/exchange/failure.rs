@@ -1,25 +1,42 @@
 //! How a call can fail. A span records the name of each type as `exception.type`.
 
-use crate::formats::wire::Lenient;
-use serde_json::Value;
+use crate::Span;
+use crate::formats::error;
+use crate::formats::json::Doc;
+use http::StatusCode;
+use openinference_runtime::__internal::{ApiError, may_quote_hidden_input};
 use std::error::Error;
 use std::fmt;
 
-/// The server's answer is an error, or cannot be read.
-#[derive(Debug)]
-pub(super) struct ApiError(pub String);
+/// An error under a status that says all is well. It may quote the request.
+pub(super) fn despite_success(error: ApiError, span: &Span) -> ApiError {
+    error.withheld_if(|said| may_quote_hidden_input(span, said))
+}
 
-impl ApiError {
-    /// The error that a response or an event reports.
-    pub fn reported(json: &Value) -> Option<Self> {
-        let json = json.get("response").filter(|inner| inner.is_object()).unwrap_or(json);
-        let error = &json["error"];
-        let message = error["message"].text().or(error.text());
-        let failed = json.kind() == "error" || json["status"] == "failed";
-        (failed || message.is_some()).then(|| {
-            Self(message.or(json["message"].text()).unwrap_or("the request failed").to_owned())
-        })
+/// An error status, with the server's reason. `code` is the one in a header, as AWS sends it.
+pub(super) fn refusal(
+    status: StatusCode,
+    streamed: Option<ApiError>,
+    body: &Doc,
+    code: Option<&str>,
+    span: &Span,
+) -> ApiError {
+    /// Enough of a body in no known format, such as a proxy's page, to tell what it is.
+    const EXCERPT: usize = 1024;
+    let (json, text) = (body.root(), body.text());
+    let mut reason = streamed.or_else(|| error::reported(json)).unwrap_or_else(|| {
+        let [lower, upper] = json.pick(["message", "Message"]);
+        let excerpt = text[..text.floor_char_boundary(EXCERPT)].trim();
+        ApiError::said(lower.or(upper).text().unwrap_or(excerpt), code.or(error::code_in(json)))
+    });
+    // A server that finds fault with a request often quotes it. Its code says enough.
+    if matches!(status, StatusCode::BAD_REQUEST | StatusCode::UNPROCESSABLE_ENTITY) {
+        reason = reason.withheld_if(|said| may_quote_hidden_input(span, said));
     }
+    let reason = reason.to_string();
+    let name = status.canonical_reason().map(|name| format!(" {name}")).unwrap_or_default();
+    let colon = if reason.is_empty() { "" } else { ": " };
+    ApiError::own(format!("HTTP {}{name}{colon}{reason}", status.as_u16()))
 }
 
 /// The client gave an error in place of an answer, or of the rest of one.
@@ -51,18 +68,10 @@ fn without_queries(message: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
-impl fmt::Display for ApiError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
 impl fmt::Display for TransportError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
     }
 }
-
-impl Error for ApiError {}
 
 impl Error for TransportError {}

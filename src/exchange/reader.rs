@@ -1,123 +1,182 @@
 //! Reading a copy of a response body, in whatever pieces it arrives.
 
-use super::failure::ApiError;
-use super::route::Route;
-use crate::formats::wire::{Assemble, Body, Lenient};
+use super::failure;
+use super::framing::{Frame, Framing, LIMIT, Label};
+use crate::formats::error;
+use crate::formats::json::{Doc, Json};
+use crate::formats::route::{Circumstances, Route};
+use crate::formats::stream::{Assemble, Stream};
 use crate::{Attributes, Span};
 use http::StatusCode;
-use http::header::CONTENT_ENCODING;
-use openinference_runtime::__internal::{REDACTED, may_quote_hidden_input};
-use serde_json::Value;
-use sse_core::{SseDecoder, SseEvent};
-use std::num::NonZeroUsize;
+use openinference_runtime::__internal::ApiError;
 
-/// The most that is kept of a whole body or of one event. A few generated images fit.
-const LIMIT: NonZeroUsize = NonZeroUsize::new(64 << 20).unwrap();
-const LAST_EVENTS: &[&str] =
-    &["message_stop", "response.completed", "response.incomplete", "response.failed"];
+/// Where AWS names an error, before a colon.
+const ERROR_TYPE: &str = "x-amzn-errortype";
 
 pub(super) struct Reader {
-    route: Route,
+    route: &'static Route,
     status: StatusCode,
-    /// Compressed, by a client that leaves decoding to its caller.
-    encoded: bool,
-    /// The body, until an event shows it to be a stream. Not all servers label their streams.
+    headers: Vec<(&'static str, String)>,
+    label: Label,
+    shape: Shape,
+    /// The body, until an event shows it to be a stream.
     copy: Vec<u8>,
-    decoder: SseDecoder,
-    chunks: Option<Box<dyn Assemble + Send + Sync>>,
-    error: Option<ApiError>,
+}
+
+enum Shape {
+    /// Compressed, by a client that leaves decoding to its caller.
+    Encoded,
+    /// Nothing but white space has come.
+    Unknown,
+    Whole,
+    Streamed(Box<Framing>, Events),
+}
+
+struct Events {
+    stream: Stream<dyn Assemble>,
+    any: bool,
+    /// Set until the first line has shown that a body with no label is lines of JSON.
+    is_chunk: Option<fn(Json) -> bool>,
 }
 
 impl Reader {
-    pub fn new(route: Route, response: &reqwest::Response) -> Self {
+    pub fn new<'h>(
+        route: &'static Route,
+        status: StatusCode,
+        header: &dyn Fn(&str) -> Option<&'h str>,
+    ) -> Self {
+        let names = route.headers.iter().chain((!status.is_success()).then_some(&ERROR_TYPE));
+        let shape = match route.stream {
+            _ if header("content-encoding").is_some_and(|it| it != "identity") => Shape::Encoded,
+            Some(_) => Shape::Unknown,
+            None => Shape::Whole,
+        };
         Self {
             route,
-            status: response.status(),
-            encoded: response.headers().get(CONTENT_ENCODING).is_some_and(|it| it != "identity"),
+            status,
+            headers: names.filter_map(|name| Some((*name, header(name)?.to_owned()))).collect(),
+            label: Label::of(header("content-type").unwrap_or_default()),
+            shape,
             copy: Vec::new(),
-            decoder: SseDecoder::with_limit(LIMIT),
-            chunks: None,
-            error: None,
         }
     }
 
-    pub fn has_events(&self) -> bool {
-        self.chunks.is_some()
+    pub fn has_token(&self) -> bool {
+        matches!(&self.shape, Shape::Streamed(_, events) if events.stream.has_token())
     }
 
     /// Tells whether a stream has had its last event.
-    pub fn read(&mut self, bytes: &[u8]) -> bool {
-        if self.encoded {
-            return false;
+    pub fn read(&mut self, mut bytes: &[u8]) -> bool {
+        if !matches!(self.shape, Shape::Encoded | Shape::Streamed(_, Events { any: true, .. })) {
+            self.copy.extend(&bytes[..bytes.len().min(LIMIT - self.copy.len())]);
         }
-        if !self.has_events() {
-            self.copy.extend(&bytes[..bytes.len().min(LIMIT.get() - self.copy.len())]);
+        if let Shape::Unknown = self.shape {
+            let is_padding =
+                |it: &&u8| it.is_ascii_whitespace() || "\u{feff}".as_bytes().contains(it);
+            bytes = &bytes[bytes.iter().take_while(is_padding).count()..];
+            let Some(first) = bytes.first() else { return false };
+            self.shape = self.shape_of(*first).unwrap_or(Shape::Whole);
         }
-        self.decode(bytes)
+        self.frames(|framing, sink| framing.read(bytes, sink))
     }
 
-    fn decode(&mut self, mut bytes: &[u8]) -> bool {
-        while let Some(event) = self.decoder.next(&mut bytes) {
-            let Ok(SseEvent::Message(event)) = event else { continue };
-            if event.data.trim() == "[DONE]" {
-                self.chunks.get_or_insert_with(|| self.route.chunks());
-                return true;
-            }
-            let json: Value = serde_json::from_str(&event.data).unwrap_or_default();
-            let unshaped = || (event.event == "error").then(|| ApiError(event.data.clone()));
-            let error = ApiError::reported(&json).or_else(unshaped);
-            let last = error.is_some() || LAST_EVENTS.contains(&json.kind());
-            self.error = self.error.take().or(error);
-            if json.is_object() {
-                self.copy = Vec::new();
-                self.chunks.get_or_insert_with(|| self.route.chunks()).read(json);
-            }
-            if last {
-                return true;
-            }
+    fn shape_of(&self, first: u8) -> Option<Shape> {
+        let (framing, is_chunk) = match Framing::of(self.label, first) {
+            Some(framing) => (framing, None),
+            None => (Framing::ndjson(), Some(self.route.is_chunk?)),
+        };
+        let stream = Stream::new(self.route.stream?());
+        Some(Shape::Streamed(Box::new(framing), Events { stream, any: false, is_chunk }))
+    }
+
+    /// Takes the frames that `step` finds, and tells whether the stream is over.
+    fn frames(
+        &mut self,
+        step: impl FnOnce(&mut Framing, &mut dyn FnMut(Frame) -> Option<()>) -> Option<()>,
+    ) -> bool {
+        let Shape::Streamed(framing, events) = &mut self.shape else { return false };
+        let is_over = step(framing, &mut |frame| events.take(frame)).is_none();
+        if events.any {
+            self.copy = Vec::new();
+        } else if is_over && events.is_chunk.is_some() {
+            self.shape = Shape::Whole;
+            return false;
         }
-        false
+        is_over
     }
 
     /// The response's attributes, and what went wrong according to it.
-    pub fn finish(mut self, whole: bool, span: &Span) -> (Attributes, Option<ApiError>) {
-        if whole {
-            // Some servers leave out the blank line after the last event.
-            self.decode(b"\n\n");
+    pub fn finish(
+        mut self,
+        end: End,
+        request: Json,
+        span: &Span,
+    ) -> (Attributes, Option<ApiError>) {
+        let whole = end != End::Early;
+        if end != End::LastEvent {
+            self.frames(|framing, sink| framing.end(whole, sink));
         }
-        let whole = whole && !self.encoded && self.copy.len() < LIMIT.get();
-        let text = String::from_utf8(self.copy)
-            .unwrap_or_else(|bytes| String::from_utf8_lossy(bytes.as_bytes()).into_owned());
+        let is_read = whole && !matches!(self.shape, Shape::Encoded) && self.copy.len() < LIMIT;
+        let (stream, error) = match self.shape {
+            Shape::Streamed(_, Events { stream, any, .. }) => {
+                let error = stream.failure(whole && any && self.status.is_success());
+                (any.then_some(stream), error)
+            }
+            _ => (None, None),
+        };
+        let body = Doc::take(self.copy);
+        let known = Circumstances { request, headers: &self.headers };
         if !self.status.is_success() {
-            let error = refusal(self.status, self.error, &text, span);
-            return (Attributes::new(), Some(error));
+            let code = known.header(ERROR_TYPE).and_then(|it| it.split(':').next());
+            return (
+                Attributes::new(),
+                Some(failure::refusal(self.status, error, &body, code, span)),
+            );
         }
-        if let Some(chunks) = &mut self.chunks {
-            return (chunks.attributes(), self.error);
-        }
-        let body = if text.is_empty() { Value::Null.into() } else { Body::parse(text) };
-        if body.json.is_object() {
-            let error = ApiError::reported(&body.json);
-            return (self.route.response(body), error);
-        }
-        let malformed = whole.then(|| ApiError("the response is not the API's JSON".into()));
-        (body.output().into(), self.error.or(malformed))
+        let (attributes, error) = if let Some(mut stream) = stream {
+            (stream.attributes(), error)
+        } else if body.root().is_object() {
+            let error = error::reported(body.root());
+            ((self.route.response)(body, &known), error)
+        } else {
+            let malformed = is_read.then(|| ApiError::own("the response is not the API's JSON"));
+            (body.into_output(Attributes::new()), error.or(malformed))
+        };
+        (attributes, error.map(|error| failure::despite_success(error, span)))
     }
 }
 
-/// An error status, with the server's reason.
-fn refusal(status: StatusCode, streamed: Option<ApiError>, body: &str, span: &Span) -> ApiError {
-    /// Enough of a body in no known format, such as a proxy's page, to tell what it is.
-    const EXCERPT: usize = 1024;
-    let json: Value = serde_json::from_str(body).unwrap_or_default();
-    let reason = streamed.or_else(|| ApiError::reported(&json)).map(|error| error.0);
-    let reason = reason.as_deref().unwrap_or(body[..body.floor_char_boundary(EXCERPT)].trim());
-    // A server that finds fault with a request often quotes it. Its code says enough.
-    let faulted = matches!(status, StatusCode::BAD_REQUEST | StatusCode::UNPROCESSABLE_ENTITY);
-    let code = || json["error"]["code"].text().or(json["error"]["type"].text());
-    let withheld = faulted && may_quote_hidden_input(span, reason);
-    let reason = if withheld { code().unwrap_or(REDACTED) } else { reason };
-    let name = status.canonical_reason().map(|name| format!(" {name}")).unwrap_or_default();
-    let colon = if reason.is_empty() { "" } else { ": " };
-    ApiError(format!("HTTP {}{name}{colon}{reason}", status.as_u16()))
+/// Why no more is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    LastEvent,
+    LastByte,
+    /// The caller has left, or the connection broke.
+    Early,
+}
+
+impl Events {
+    fn take(&mut self, frame: Frame) -> Option<()> {
+        if let Some(is_chunk) = self.is_chunk {
+            let Frame::Json(line) = frame else { return None };
+            is_chunk(Doc::parse(line).root()).then(|| self.is_chunk = None)?;
+        }
+        match frame {
+            Frame::Data(event) => self.any |= self.stream.push_bytes(event),
+            Frame::Json(event) if self.stream.push_bytes(event) => self.any = true,
+            Frame::Json(_) => self.stream.fail(ApiError::own("an event of the stream is not JSON")),
+            Frame::Error(said) => {
+                self.stream.fail(error::certain(&Doc::parse(said)));
+                self.any |= self.stream.push_bytes(said);
+            }
+            Frame::Aside(json) => {
+                error::reported(Doc::parse(json).root())
+                    .into_iter()
+                    .for_each(|it| self.stream.fail(it));
+            }
+            Frame::Failure(error) => self.stream.fail(error),
+            Frame::End => return None,
+        }
+        (!self.stream.is_over()).then_some(())
+    }
 }

@@ -1,8 +1,31 @@
 //! Providers' wire formats: JSON in, attributes out. Nothing here does I/O.
+//!
+//! A format is a folder that maps its fields, and a row in [`ROUTES`]. The rest is shared.
+
+// Each format uses only a part of what is shared, and routes are only for the HTTP clients.
+#![allow(dead_code, unused_imports)]
+
+#[cfg(feature = "__formats")]
+pub(crate) mod error;
+#[cfg(feature = "__formats")]
+pub(crate) mod json;
+#[cfg(feature = "__formats")]
+pub(crate) mod model;
+#[cfg(feature = "__formats")]
+pub(crate) mod route;
+#[cfg(feature = "__formats")]
+pub(crate) mod stream;
 
 #[cfg(feature = "anthropic")]
 pub mod anthropic;
 #[cfg(feature = "openai")]
 pub mod openai;
-#[cfg(any(feature = "openai", feature = "anthropic"))]
-pub(crate) mod wire;
+
+/// The routes of each format. The first that fits a request reads it.
+#[cfg(feature = "__formats")]
+pub(crate) const ROUTES: &[&[route::Route]] = &[
+    #[cfg(feature = "openai")]
+    openai::ROUTES,
+    #[cfg(feature = "anthropic")]
+    anthropic::ROUTES,
+];

@@ -8,6 +8,7 @@
 //! Each call to Chat Completions, Responses, Embeddings or Completions gives one span under the
 //! current one, however often it is retried. Other calls give none. No header is recorded.
 
+use super::reqwest::{answered, start};
 use crate::Scope;
 use crate::exchange::Call;
 use async_openai::error::OpenAIError;
@@ -84,7 +85,7 @@ where
         Box::pin(async move {
             let result = sent.await.map_err(Into::into);
             match first.take() {
-                Some(call) => call.answered(result),
+                Some(call) => answered(call, result),
                 None => result,
             }
         })
@@ -99,7 +100,7 @@ struct FirstAttempt {
 
 impl FirstAttempt {
     fn start(&self, request: &reqwest::Request) {
-        self.call.get_or_init(|| Mutex::new(self.scope.run(|| Call::start(request))));
+        self.call.get_or_init(|| Mutex::new(self.scope.run(|| start(request))));
     }
 
     fn take(&self) -> Option<Call> {

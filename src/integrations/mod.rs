@@ -2,6 +2,8 @@
 
 #[cfg(feature = "async-openai")]
 pub mod async_openai;
+#[cfg(any(feature = "async-openai", feature = "reqwest-middleware"))]
+mod reqwest;
 #[cfg(feature = "reqwest-middleware")]
 pub mod reqwest_middleware;
 #[cfg(feature = "rmcp")]

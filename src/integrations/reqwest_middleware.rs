@@ -9,7 +9,7 @@
 //!     .build();
 //! ```
 
-use crate::exchange::Call;
+use super::reqwest::{answered, start};
 use http::Extensions;
 use reqwest::{Request, Response};
 use reqwest_middleware::{Middleware, Next, Result};
@@ -38,9 +38,9 @@ impl Middleware for TraceMiddleware {
         extensions: &mut Extensions,
         next: Next<'_>,
     ) -> Result<Response> {
-        let Some(call) = Call::start(&request) else { return next.run(request, extensions).await };
+        let Some(call) = start(&request) else { return next.run(request, extensions).await };
         let mut sent = call.span().run(|| next.run(request, extensions));
         let result = poll_fn(|cx| call.span().run(|| sent.as_mut().poll(cx))).await;
-        call.answered(result)
+        answered(call, result)
     }
 }

@@ -1,5 +1,6 @@
 //! The set of flattened attributes that hooks and builders return.
 
+use super::api_error::ApiError;
 use super::value::IntoValue;
 use opentelemetry::{Key, KeyValue, Value};
 use std::fmt;
@@ -234,4 +235,16 @@ pub trait Accumulator<T>: Default {
 
     /// The attributes that describe all the items.
     fn finish(self) -> Attributes;
+
+    /// Whether the items so far have any of a model's answer. Not public API.
+    #[doc(hidden)]
+    fn __has_token(&self) -> bool {
+        true
+    }
+
+    /// What the items show to have gone wrong, given whether they have run out. Not public API.
+    #[doc(hidden)]
+    fn __failure(&self, _exhausted: bool) -> Option<ApiError> {
+        None
+    }
 }

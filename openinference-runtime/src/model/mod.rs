@@ -1,10 +1,12 @@
 //! The plain data that spans are made of.
 
+mod api_error;
 mod attribute_set;
 mod id;
 mod kind;
 mod value;
 
+pub use api_error::ApiError;
 pub use attribute_set::{Accumulator, Attributes};
 pub(crate) use attribute_set::{keep_last, last};
 pub use id::{ParseIdError, SpanId, TraceId};

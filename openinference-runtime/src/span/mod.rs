@@ -1,5 +1,6 @@
 //! Spans: how one starts, what it holds while it is open, and how it ends.
 
+mod body_limits;
 mod by_hand;
 mod clock;
 mod failure;
@@ -9,6 +10,7 @@ mod order;
 pub(crate) mod other_libraries;
 mod stand_in;
 
+pub use body_limits::BodyLimits;
 pub use failure::Failure;
 pub(crate) use lifecycle::{Open, start};
 pub use manual::Span;

@@ -17,96 +17,63 @@
 
 mod blocks;
 mod metadata;
+mod routes;
 mod stream;
 mod tools;
+mod usage;
 
-use super::wire::{Assemble, Body, Lenient, Maybe, redact};
-use crate::attributes::{Llm, TokenCount};
+pub(crate) use {routes::ROUTES, stream::Assembly};
+
+use super::json::{Doc, Edit, Json};
+use super::model::{Maybe, is_exposed};
+use crate::Attributes;
+use crate::attributes::Llm;
 use crate::semconv::{METADATA, llm_provider, llm_system};
-use crate::{Accumulator, Attributes};
 use serde::Serialize;
-use serde_json::Value;
 
 /// The attributes of a request: its JSON, model, parameters, messages and tools.
 pub fn request(request: &(impl Serialize + ?Sized)) -> Attributes {
-    read_request(Body::of(request))
+    read_request(Doc::of(request), None)
 }
 
 /// The attributes of a whole response: its JSON, model, message and token counts.
 pub fn response(response: &(impl Serialize + ?Sized)) -> Attributes {
-    read_response(Body::of(response))
+    read_response(Doc::of(response))
 }
 
-/// Assembles a streamed message from its events, for `accumulate = anthropic::Chunks`.
-///
-/// It keeps the answer so far, not the events.
-#[derive(Clone, Debug, Default)]
-pub struct Chunks(stream::Assembly);
-
-impl Assemble for Chunks {
-    fn read(&mut self, event: Value) {
-        self.0.read(event);
-    }
-
-    fn attributes(&mut self) -> Attributes {
-        let message = std::mem::take(&mut self.0).finish();
-        message.map(|message| read_response(message.into())).unwrap_or_default()
-    }
+super::stream::chunks! {
+    /// Assembles a streamed message from its events, for `accumulate = anthropic::Chunks`.
+    Assembly
 }
 
-impl<T: Serialize> Accumulator<T> for Chunks {
-    fn push(&mut self, event: &T) {
-        self.read(Body::of(event).json);
-    }
-
-    fn finish(mut self) -> Attributes {
-        self.attributes()
-    }
-}
-
-pub(crate) fn read_request(mut body: Body) -> Attributes {
-    body.edit(|json| {
-        let servers = json.items_mut("mcp_servers").iter_mut();
-        let tokens = servers.filter_map(|server| server.get_mut("authorization_token"));
-        tokens.fold(false, |found, token| redact(token) | found)
+/// `model` is the one in the path, where the cloud providers have it.
+pub(crate) fn read_request(mut body: Doc, model: Option<&str>) -> Attributes {
+    body.edit(|request, edit| {
+        let tokens = request.get("mcp_servers").items().map(|it| it.get("authorization_token"));
+        tokens.filter(|token| is_exposed(*token)).for_each(|token| edit(token, Edit::Redact));
     });
-    let request = &body.json;
-    let messages = request["messages"].items();
-    let parameters = request.without(&["model", "system", "messages", "tools"]);
+    let request = body.root();
+    let [named, system, messages, tools] = request.pick(["model", "system", "messages", "tools"]);
+    let all_blocks = Vec::from_iter(messages.items().flat_map(|it| it.get("content").items()));
     let llm = Llm::new()
         .provider(llm_provider::ANTHROPIC)
         .system(llm_system::ANTHROPIC)
-        .maybe(request["model"].text(), Llm::request_model)
-        .invocation_parameters(parameters)
-        .input_messages(blocks::system(&request["system"]))
-        .input_messages(messages.iter().flat_map(blocks::input))
-        .tools(tools::offered(request["tools"].items(), messages));
-    (body.input() + llm).with(METADATA, metadata::of_request(messages))
+        .maybe(model.or(named.text()), Llm::request_model)
+        .invocation_parameters(request.without(&["model", "system", "messages", "tools"]))
+        .input_messages(blocks::system(system))
+        .input_messages(messages.items().flat_map(blocks::input))
+        .tools(tools::offered(tools, &all_blocks).into_iter().map(Json::to_text));
+    let flattened = Attributes::from(llm).with(METADATA, metadata::of_request(&all_blocks));
+    body.into_input(flattened)
 }
 
-pub(crate) fn read_response(body: Body) -> Attributes {
-    let response = &body.json;
+pub(crate) fn read_response(body: Doc) -> Attributes {
+    let response = body.root();
     let llm = Llm::new()
-        .maybe(response["model"].text(), Llm::response_model)
-        .maybe(response["stop_reason"].text(), Llm::finish_reason)
-        .token_count(token_count(&response["usage"]))
+        .maybe(response.get("model").text(), Llm::response_model)
+        .maybe(response.get("stop_reason").text(), Llm::finish_reason)
         .output_messages([blocks::output(response)]);
-    (body.output() + llm).with(METADATA, metadata::of_response(response))
-}
-
-/// Anthropic leaves cached tokens out of `input_tokens`; OpenInference counts them in the prompt.
-fn token_count(usage: &Value) -> TokenCount {
-    let used = |count: &Value| count.count().filter(|count| *count > 0);
-    let read = used(&usage["cache_read_input_tokens"]);
-    let written = used(&usage["cache_creation_input_tokens"]);
-    let sum = |counts: &[Option<u64>]| counts.iter().flatten().copied().reduce(u64::saturating_add);
-    let prompt = sum(&[usage["input_tokens"].count(), read, written]);
-    let completion = usage["output_tokens"].count();
-    TokenCount::new()
-        .prompt(prompt)
-        .completion(completion)
-        .total(sum(&[prompt, completion]))
-        .cache_read(read)
-        .cache_write(written)
-        .reasoning(used(&usage["output_tokens_details"]["thinking_tokens"]))
+    let flattened = llm + usage::read(response.get("usage"));
+    let flattened = flattened.with(METADATA, metadata::of_response(response));
+    body.into_output(flattened)
 }

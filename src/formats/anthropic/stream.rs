@@ -1,8 +1,10 @@
 //! Assembling a message from its events.
 
-use crate::formats::wire::Lenient;
-use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use super::blocks::is_tool_call;
+use super::read_response;
+use crate::Attributes;
+use crate::formats::json::{Doc, Draft, Indexed, Json, Room};
+use crate::formats::stream::{Assemble, Stage};
 
 /// The counts that `message_delta` updates. They are totals, not increments.
 const USAGE: &[&str] = &[
@@ -14,104 +16,143 @@ const USAGE: &[&str] = &[
     "output_tokens_details",
     "iterations",
     "fallback_credit",
+    "cost",
 ];
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Assembly {
-    message: Option<Value>,
-    blocks: BTreeMap<u64, Block>,
+pub(crate) struct Assembly {
+    message: Draft,
+    blocks: Indexed<Block>,
+    stage: Stage,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Block {
-    fields: Value,
+    fields: Draft,
     /// The JSON of a tool's input, as far as it has come.
     input: String,
 }
 
-impl Assembly {
-    pub fn read(&mut self, event: Value) {
-        let index = event["index"].count().unwrap_or_default();
-        match event.kind() {
-            "message_start" if event["message"].is_object() => {
-                self.blocks =
-                    (0..).zip(event["message"]["content"].items().iter().map(Block::new)).collect();
-                self.message = Some(event["message"].clone());
+impl Assemble for Assembly {
+    fn read(&mut self, event: Json, room: &mut Room) -> bool {
+        let [kind, index, delta] = event.pick(["type", "index", "delta"]);
+        let index = index.count().unwrap_or_default();
+        match kind.as_str().unwrap_or_default() {
+            "content_block_delta" => {
+                return self.blocks.at(index, room).is_some_and(|block| block.read(delta, room));
             }
             "content_block_start" => {
-                let block = &event["content_block"];
-                if block.kind() == "fallback" {
-                    copy(&block["to"], &["model"], self.message());
-                }
-                self.blocks.insert(index, Block::new(block));
+                return self.start_block(index, event.get("content_block"), room);
             }
-            "content_block_delta" => {
-                let text = || Block::new(&json!({"type": "text", "text": ""}));
-                self.blocks.entry(index).or_insert_with(text).read(&event["delta"]);
-            }
-            "message_delta" => {
-                let message = self.message();
-                let ending = ["stop_reason", "stop_sequence", "stop_details", "container"];
-                copy(&event["delta"], &ending, message);
-                copy(&event, &["context_management", "input_transformations"], message);
-                let mut usage = message["usage"].without(&[]).unwrap_or_default().into();
-                copy(&event["usage"], USAGE, &mut usage);
-                message.put("usage", usage);
-            }
+            "message_start" => return self.start(event.get("message"), room),
+            "message_delta" => self.update(event, delta, room),
+            "message_stop" => self.stage = Stage::Closed,
             _ => {}
         }
+        false
     }
 
-    fn message(&mut self) -> &mut Value {
-        self.message.get_or_insert_with(|| json!({"type": "message", "role": "assistant"}))
+    fn stage(&self) -> Stage {
+        self.stage
     }
 
-    pub fn finish(mut self) -> Option<Value> {
-        if !self.blocks.is_empty() {
-            let blocks = std::mem::take(&mut self.blocks).into_values().map(Block::finish);
-            self.message().put("content", Value::from_iter(blocks));
+    fn attributes(&mut self) -> Attributes {
+        let blocks = std::mem::take(&mut self.blocks).0;
+        if !blocks.is_empty() {
+            let content = Draft::List(blocks.into_values().map(Block::finish).collect());
+            self.message().put("content", content);
         }
-        self.message
+        let message = std::mem::take(self).message;
+        if message.is_null() { Attributes::new() } else { read_response(message.into_doc()) }
+    }
+}
+
+impl Assembly {
+    fn start(&mut self, message: Json, room: &mut Room) -> bool {
+        if !message.is_object() {
+            return false;
+        }
+        self.message.assign(message, room);
+        self.blocks.0.clear();
+        let blocks = (0..).zip(message.get("content").items());
+        blocks.fold(false, |any, (index, block)| self.start_block(index, block, room) | any)
+    }
+
+    fn start_block(&mut self, index: u64, block: Json, room: &mut Room) -> bool {
+        if block.kind() == "fallback" {
+            self.message().copy(block.get("to"), &["model"], room);
+        }
+        if let Some(new) = self.blocks.at(index, room) {
+            new.fields.assign(block, room);
+            room.give_back(std::mem::take(&mut new.input).len());
+        }
+        let texts = block.pick(["text", "thinking", "data"]);
+        is_tool_call(block) || texts.iter().any(|it| it.text().is_some())
+    }
+
+    fn update(&mut self, event: Json, delta: Json, room: &mut Room) {
+        if delta.get("stop_reason").text().is_some() {
+            self.stage = self.stage.max(Stage::Finished);
+        }
+        let message = self.message();
+        message.copy(delta, &["stop_reason", "stop_sequence", "stop_details", "container"], room);
+        message.copy(event, &["context_management", "input_transformations"], room);
+        let Some(usage) = message.member("usage", room) else { return };
+        for (name, count) in event.get("usage").members() {
+            // Gateways fill in a zero for a count that they gave at the start.
+            let is_filler = count.count() == Some(0) && !usage.get(name).is_null();
+            if USAGE.contains(&name) && !count.is_null() && !is_filler {
+                usage.set(name, count, room);
+            }
+        }
+    }
+
+    fn message(&mut self) -> &mut Draft {
+        if self.message.is_null() {
+            self.message = Draft::object([("type", "message"), ("role", "assistant")]);
+        }
+        &mut self.message
     }
 }
 
 impl Block {
-    fn new(fields: &Value) -> Self {
-        Self { fields: fields.clone(), input: String::new() }
-    }
-
-    fn read(&mut self, delta: &Value) {
+    fn read(&mut self, delta: Json, room: &mut Room) -> bool {
         let block = &mut self.fields;
+        if block.is_null() {
+            *block = Draft::object([("type", "text"), ("text", "")]);
+        }
         match delta.kind() {
-            "text_delta" => block.append("text", &delta["text"]),
-            "thinking_delta" => block.append("thinking", &delta["thinking"]),
-            "signature_delta" => copy(delta, &["signature"], block),
-            "compaction_delta" => copy(delta, &["content", "encrypted_content"], block),
-            "input_json_delta" => self.input += delta["partial_json"].as_str().unwrap_or_default(),
-            "citations_delta" => match block.get_mut("citations") {
-                Some(Value::Array(citations)) => citations.push(delta["citation"].clone()),
-                _ => block.put("citations", vec![delta["citation"].clone()]),
-            },
+            "text_delta" => return block.append("text", delta.get("text"), room),
+            "thinking_delta" => return block.append("thinking", delta.get("thinking"), room),
+            "signature_delta" => block.copy(delta, &["signature"], room),
+            "compaction_delta" => block.copy(delta, &["content", "encrypted_content"], room),
+            "input_json_delta" => {
+                room.append(
+                    &mut self.input,
+                    delta.get("partial_json").as_str().unwrap_or_default(),
+                );
+            }
+            "citations_delta" => {
+                if let Some(citations) = block.member("citations", room) {
+                    citations.push_raw(delta.get("citation"), room);
+                }
+            }
             _ => {}
         }
+        false
     }
 
-    fn finish(mut self) -> Value {
+    fn finish(mut self) -> Draft {
         if !self.input.trim().is_empty() {
-            self.fields.put("input", parse_beginning(&self.input).unwrap_or(self.input.into()));
+            let input = parse_beginning(&self.input).map_or(Draft::Text(self.input), Draft::Raw);
+            self.fields.put("input", input);
         }
         self.fields
     }
 }
 
-fn copy(from: &Value, fields: &[&str], to: &mut Value) {
-    for field in fields.iter().filter(|field| !from[field].is_null()) {
-        to.put(field, from[field].clone());
-    }
-}
-
 /// Parses JSON that may be cut short, as by `max_tokens`, up to its last whole value.
-fn parse_beginning(json: &str) -> Option<Value> {
+fn parse_beginning(json: &str) -> Option<String> {
     let (mut open, mut whole) = (Vec::new(), 0);
     let (mut quoted, mut escaped) = (false, false);
     for (at, byte) in json.bytes().enumerate() {
@@ -132,6 +173,7 @@ fn parse_beginning(json: &str) -> Option<Value> {
         }
     }
     let closing: String = open.into_iter().rev().collect();
-    let closed = |beginning| serde_json::from_str(&format!("{beginning}{closing}")).ok();
+    let closed =
+        |beginning| Doc::adopt(format!("{beginning}{closing}")).root().given().map(Json::to_json);
     closed(json).or_else(|| closed(&json[..whole]))
 }

@@ -1,7 +1,6 @@
 //! The tools on offer, which blocks in the conversation can add to and take from.
 
-use crate::formats::wire::Lenient;
-use serde_json::Value;
+use crate::formats::json::Json;
 
 /// A tool's name, or an MCP server's.
 #[derive(PartialEq)]
@@ -10,24 +9,25 @@ enum Name<'a> {
     Toolset(&'a str),
 }
 
-fn name(tool: &Value) -> Option<Name<'_>> {
+fn name(tool: Json<'_>) -> Option<Name<'_>> {
     match tool.kind() {
-        "mcp_toolset" => tool["mcp_server_name"].as_str().map(Name::Toolset),
-        "mcp_toolset_reference" => tool["server_name"].as_str().map(Name::Toolset),
+        "mcp_toolset" => tool.get("mcp_server_name").as_str().map(Name::Toolset),
+        "mcp_toolset_reference" => tool.get("server_name").as_str().map(Name::Toolset),
         "mcp_tool_reference" => None,
-        _ => tool["name"].as_str().map(Name::Tool),
+        _ => tool.get("name").as_str().map(Name::Tool),
     }
 }
 
-pub(super) fn offered<'a>(tools: &'a [Value], messages: &'a [Value]) -> Vec<&'a Value> {
-    let mut offered: Vec<_> = tools.iter().collect();
+pub(super) fn offered<'a>(tools: Json<'a>, blocks: &[Json<'a>]) -> Vec<Json<'a>> {
+    let mut offered: Vec<_> = tools.items().collect();
     let mut defined = offered.clone();
-    let blocks = messages.iter().flat_map(|message| message["content"].items());
-    for change in blocks.flat_map(|block| [block].into_iter().chain(block["tool_changes"].items()))
+    for change in blocks
+        .iter()
+        .flat_map(|&block| [block].into_iter().chain(block.get("tool_changes").items()))
     {
-        let definition = change["tool"].get("definition").filter(|it| it.is_object());
-        let changed = name(definition.unwrap_or(&change["tool"]));
-        let same = |tool: &&Value| changed.is_some() && name(tool) == changed;
+        let definition = Some(change.get("tool").get("definition")).filter(|it| it.is_object());
+        let changed = name(definition.unwrap_or(change.get("tool")));
+        let same = |tool: &Json| changed.is_some() && name(*tool) == changed;
         match (change.kind(), definition) {
             ("tool_addition", Some(definition)) => {
                 offered.retain(|tool| !same(tool));

@@ -1,127 +1,131 @@
 //! Assembling a completion from its chunks.
 
-use crate::formats::wire::Lenient;
-use serde_json::{Map, Value};
-use std::collections::BTreeMap;
-
-/// The fields that arrive in pieces. Any other string replaces the one before it.
-const PIECES: &[&str] =
-    &["content", "refusal", "reasoning", "reasoning_content", "arguments", "input", "text"];
+use super::deltas::{self, is_token, merge};
+use crate::formats::json::{Doc, Draft, Indexed, Json, Room};
+use crate::formats::stream::Stage;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Assembly {
-    fields: Value,
-    choices: BTreeMap<u64, Choice>,
+    fields: Draft,
+    choices: Indexed<Choice>,
 }
 
 #[derive(Clone, Debug, Default)]
 struct Choice {
-    fields: Value,
+    fields: Draft,
+    message: Draft,
     /// By index. Some servers give every call the same index or none, hence the lists.
-    tool_calls: BTreeMap<u64, Vec<Value>>,
+    tool_calls: Indexed<Draft>,
+    has_deltas: bool,
+    is_finished: bool,
 }
 
 impl Assembly {
-    pub fn read(&mut self, mut chunk: Value) {
-        for choice in into_items(take(&mut chunk, "choices")).filter(Value::is_object) {
-            let index = choice["index"].count().unwrap_or_default();
-            self.choices.entry(index).or_default().read(choice);
-        }
-        // Some servers repeat a whole list, such as the citations so far, in every chunk.
-        for (name, new) in chunk.as_object().into_iter().flatten() {
-            if let (Some(Value::Array(old)), Value::Array(new)) = (self.fields.get_mut(name), new)
-                && new.starts_with(old)
-            {
-                old.clear();
+    pub fn read(&mut self, chunk: Json, room: &mut Room) -> bool {
+        let mut has_token = false;
+        for (name, value) in chunk.members() {
+            if name == "choices" {
+                for choice in value.items().filter(|it| it.is_object()) {
+                    has_token |= self.read_choice(choice, room);
+                }
+            } else if value.is_array() {
+                deltas::merge_repeated(&mut self.fields, name, value, room);
+            } else {
+                merge(&mut self.fields, name, value, room);
             }
         }
-        merge(&mut self.fields, chunk);
+        has_token
     }
 
-    pub fn finish(mut self) -> Option<Value> {
-        if !self.choices.is_empty() {
-            self.fields
-                .put("choices", Value::from_iter(self.choices.into_values().map(Choice::finish)));
+    fn read_choice(&mut self, choice: Json, room: &mut Room) -> bool {
+        let index = choice.get("index").count().unwrap_or_default();
+        self.choices.at(index, room).is_some_and(|all| all.read(choice, room))
+    }
+
+    pub fn stage(&self) -> Stage {
+        let choices = &self.choices.0;
+        let finished = !choices.is_empty() && choices.values().all(|it| it.is_finished);
+        if finished { Stage::Finished } else { Stage::Unfinished }
+    }
+
+    pub fn finish(mut self) -> Option<Doc> {
+        if !self.choices.0.is_empty() {
+            let choices = self.choices.0.into_values().map(Choice::finish);
+            self.fields.put("choices", Draft::List(choices.collect()));
         }
-        Some(self.fields).filter(Value::is_object)
+        (!self.fields.is_null()).then(|| self.fields.into_doc())
     }
 }
 
 impl Choice {
-    fn read(&mut self, mut choice: Value) {
-        let mut delta = take(&mut choice, "delta");
-        if delta.is_null() {
-            delta = take(&mut choice, "message");
-        }
-        into_items(take(&mut delta, "tool_calls")).for_each(|call| self.read_call(call));
-        choice.put("message", delta);
-        merge(&mut self.fields, choice);
-    }
-
-    fn read_call(&mut self, piece: Value) {
-        let last = self.tool_calls.keys().next_back().copied();
-        let index = piece["index"].count().or(last).unwrap_or_default();
-        let calls = self.tool_calls.entry(index).or_default();
-        let is_named = |call: &Value| call["function"]["name"].text().is_some();
-        let is_another = |call: &Value| {
-            let new_id = piece["id"].text().is_some() && piece["id"] != call["id"];
-            let anonymous = piece["id"].text().is_none() && piece["index"].is_null();
-            is_named(call) && is_named(&piece) && (new_id || anonymous)
-        };
-        if calls.last().is_none_or(is_another) {
-            calls.push(Value::Null);
-        }
-        if let Some(call) = calls.last_mut() {
-            merge(call, piece);
-        }
-    }
-
-    fn finish(mut self) -> Value {
-        if !self.tool_calls.is_empty() {
-            let calls = Value::from_iter(self.tool_calls.into_values().flatten());
-            let mut message = Value::Object(Map::new());
-            merge(&mut message, take(&mut self.fields, "message"));
-            message.put("tool_calls", calls);
-            self.fields.put("message", message);
-        }
-        self.fields
-    }
-}
-
-/// Adds the fields of `new` to `all`: pieces and lists grow, and the rest is replaced.
-fn merge(all: &mut Value, new: Value) {
-    let Value::Object(new) = new else { return };
-    if !all.is_object() {
-        *all = Map::new().into();
-    }
-    for (name, value) in new {
-        let name = name.as_str();
-        match (all.get_mut(name), value) {
-            (_, Value::Null) => {}
-            (_, piece @ Value::String(_)) if PIECES.contains(&name) => all.append(name, &piece),
-            (Some(Value::String(_)), _) if PIECES.contains(&name) => {}
-            (Some(_), value) if value == "" && ["id", "name", "model", "role"].contains(&name) => {}
-            (Some(Value::Array(old)), Value::Array(more)) => old.extend(more),
-            (Some(old), value @ Value::Object(_)) => merge(old, value),
-            (None, Value::Object(mut fields)) => {
-                let is_piece = |name: &str| PIECES.contains(&name);
-                fields.retain(|name, it| !(it.is_null() || is_piece(name) && *it == ""));
-                if !fields.is_empty() {
-                    all.put(name, fields);
+    fn read(&mut self, choice: Json, room: &mut Room) -> bool {
+        let (mut delta, mut message, mut has_token) = (Json::default(), Json::default(), false);
+        for (name, value) in choice.members().filter(|(_, value)| !value.is_null()) {
+            match name {
+                "delta" => delta = value,
+                "message" => message = value,
+                _ => {
+                    self.is_finished |= name == "finish_reason" && value != "";
+                    has_token |= is_token(name, value);
+                    merge(&mut self.fields, name, value, room);
                 }
             }
-            (_, value) => all.put(name, value),
+        }
+        // After deltas, a message repeats them. Without any, it may be a piece itself.
+        let is_whole = delta.is_null() && self.has_deltas;
+        self.has_deltas |= !delta.is_null();
+        for (name, value) in delta.or(message).members().filter(|(_, value)| !value.is_null()) {
+            let is_token = is_token(name, value);
+            has_token |= is_token;
+            if is_whole && is_token {
+                self.forget(name, room);
+            }
+            match name {
+                "tool_calls" => value.items().for_each(|call| self.read_call(call, room)),
+                "content" => deltas::merge_content(&mut self.message, value, room),
+                _ => merge(&mut self.message, name, value, room),
+            }
+        }
+        has_token
+    }
+
+    fn forget(&mut self, name: &str, room: &mut Room) {
+        self.message.remove(name).clear(room);
+        if name == "tool_calls" {
+            std::mem::take(&mut self.tool_calls).0.values_mut().for_each(|it| it.clear(room));
         }
     }
-}
 
-fn take(object: &mut Value, field: &str) -> Value {
-    object.get_mut(field).map(Value::take).unwrap_or_default()
-}
+    fn read_call(&mut self, piece: Json, room: &mut Room) {
+        let [index, id, function] = piece.pick(["index", "id", "function"]);
+        let last = || self.tool_calls.0.keys().next_back().copied();
+        let at = index.count().or_else(last).unwrap_or_default();
+        let Some(calls) = self.tool_calls.at(at, room) else { return };
+        let is_another = |call: &Draft| {
+            let is_new = id.text().map_or(index.is_null(), |id| call.get("id").text() != Some(id));
+            is_new
+                && call.get("function").get("name").text().is_some()
+                && function.get("name").text().is_some()
+        };
+        if calls.items().last().is_none_or(is_another)
+            && calls.push(Json::default(), room).is_none()
+        {
+            return;
+        }
+        if let Some(call) = calls.items_mut().last_mut() {
+            piece.members().for_each(|(name, value)| merge(call, name, value, room));
+        }
+    }
 
-fn into_items(array: Value) -> impl Iterator<Item = Value> {
-    match array {
-        Value::Array(items) => items.into_iter(),
-        _ => Vec::new().into_iter(),
+    fn finish(mut self) -> Draft {
+        let lists = self.tool_calls.0.into_values();
+        let calls = Vec::from_iter(lists.flat_map(Draft::into_items));
+        if !calls.is_empty() {
+            self.message.put("tool_calls", Draft::List(calls));
+        }
+        if !self.message.is_null() {
+            self.fields.put("message", self.message);
+        }
+        self.fields
     }
 }

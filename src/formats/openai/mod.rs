@@ -17,70 +17,46 @@
 
 mod chat;
 mod chat_stream;
+mod deltas;
 mod embeddings;
 mod items;
 mod responses;
 mod responses_stream;
+mod routes;
+mod stream;
 mod tools;
+mod usage;
 
-use super::wire::{Assemble, Body, Lenient};
+pub(crate) use {routes::ROUTES, stream::Assembly};
+
+use super::json::{Doc, Json};
+use crate::Attributes;
+use crate::attributes::Message;
 use crate::semconv::{LLM_SYSTEM, llm_system};
-use crate::{Accumulator, Attributes};
 use serde::Serialize;
-use serde_json::Value;
 
 /// The attributes of a request: its JSON, model, parameters, messages and tools.
 ///
 /// A request with only `model` and a string `input` is valid for both Responses and Embeddings.
 /// It is read as Responses unless the model's name holds `embed`; [`embedding_request`] leaves no doubt.
 pub fn request(request: &(impl Serialize + ?Sized)) -> Attributes {
-    let body = Body::of(request);
-    Api::of_request(&body.json).request(body)
+    let body = Doc::of(request);
+    Api::of_request(body.root()).request(body)
 }
 
 /// The attributes of a request to the Embeddings API.
 pub fn embedding_request(request: &(impl Serialize + ?Sized)) -> Attributes {
-    Api::Embeddings.request(Body::of(request))
+    Api::Embeddings.request(Doc::of(request))
 }
 
 /// The attributes of a whole response: its JSON, model, messages or vectors, and token counts.
 pub fn response(response: &(impl Serialize + ?Sized)) -> Attributes {
-    read_response(Body::of(response))
+    read_response(Doc::of(response))
 }
 
-/// Assembles a streamed response from its chunks or events, for `accumulate = openai::Chunks`.
-///
-/// It keeps the answer so far, not the chunks.
-#[derive(Clone, Debug, Default)]
-pub struct Chunks {
-    chat: chat_stream::Assembly,
-    responses: responses_stream::Assembly,
-}
-
-impl Assemble for Chunks {
-    fn read(&mut self, chunk: Value) {
-        if chunk.kind().starts_with("response.") {
-            self.responses.read(chunk);
-        } else if chunk["choices"].is_array() || chunk["usage"].is_object() {
-            self.chat.read(chunk);
-        }
-    }
-
-    fn attributes(&mut self) -> Attributes {
-        let Self { chat, responses } = std::mem::take(self);
-        let bodies = chat.finish().into_iter().chain(responses.finish());
-        bodies.map(|json| read_response(json.into())).collect()
-    }
-}
-
-impl<T: Serialize> Accumulator<T> for Chunks {
-    fn push(&mut self, chunk: &T) {
-        self.read(Body::of(chunk).json);
-    }
-
-    fn finish(mut self) -> Attributes {
-        self.attributes()
-    }
+super::stream::chunks! {
+    /// Assembles a streamed response from its chunks or events, for `accumulate = openai::Chunks`.
+    Assembly
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,10 +68,11 @@ pub(crate) enum Api {
 }
 
 impl Api {
-    fn of_request(request: &Value) -> Self {
-        if !request["messages"].is_null() {
+    fn of_request(request: Json) -> Self {
+        let [messages, prompt] = request.pick(["messages", "prompt"]);
+        if !messages.is_null() {
             Self::Chat
-        } else if request["prompt"].is_string() || request["prompt"].is_array() {
+        } else if prompt.is_string() || prompt.is_array() {
             Self::Completions
         } else if embeddings::is_request(request) {
             Self::Embeddings
@@ -104,29 +81,37 @@ impl Api {
         }
     }
 
-    pub fn request(self, mut body: Body) -> Attributes {
-        body.edit(|json| tools::redact_credentials(json) | items::drop_images(json, "input"));
+    pub fn request(self, mut body: Doc) -> Attributes {
+        body.edit(|request, edit| {
+            tools::redact_credentials(request, edit);
+            items::drop_images(request.get("input"), edit);
+        });
         let flattened: Attributes = match self {
-            Self::Chat => chat::request(&body.json).into(),
-            Self::Completions => chat::completion_request(&body.json).into(),
-            Self::Responses => responses::request(&body.json),
-            Self::Embeddings => embeddings::request(&body.json).into(),
+            Self::Chat => chat::request(body.root()).into(),
+            Self::Completions => chat::completion_request(body.root()).into(),
+            Self::Responses => responses::request(body.root()),
+            Self::Embeddings => embeddings::request(body.root()).into(),
         };
-        Attributes::new().with(LLM_SYSTEM, llm_system::OPENAI) + body.input() + flattened
+        body.into_input(flattened.with(LLM_SYSTEM, llm_system::OPENAI))
     }
 }
 
-pub(crate) fn read_response(mut body: Body) -> Attributes {
+pub(crate) fn read_response(body: Doc) -> Attributes {
+    read_response_with(body, chat::whole_answer)
+}
+
+/// `answer` reads the messages of a chat.
+fn read_response_with(mut body: Doc, answer: fn(Json) -> Message) -> Attributes {
     body.edit(tools::redact_credentials);
-    let json = &body.json;
-    let flattened = if json["object"] == "response" || json["output"].is_array() {
-        responses::response(json)
-    } else if json["data"].is_array() {
-        embeddings::response(json)
+    let response = body.root();
+    let flattened = if response.get("object") == "response" || response.get("output").is_array() {
+        responses::response(response)
+    } else if response.get("data").is_array() {
+        embeddings::response(response)
     } else {
-        chat::response(json).into()
+        chat::response(response, answer)
     };
     // Generated images are attributes of their own, where the size limit applies to each.
-    body.edit(|json| items::drop_images(json, "output"));
-    body.output() + flattened
+    body.edit(|response, edit| items::drop_images(response.get("output"), edit));
+    body.into_output(flattened)
 }

@@ -1,42 +1,43 @@
 //! The Responses API.
 
-use super::{items, tools};
+use super::{items, tools, usage};
 use crate::Attributes;
-use crate::attributes::{Llm, Message, Output, TokenCount};
-use crate::formats::wire::{Lenient, Maybe};
+use crate::attributes::{Llm, Message, Output};
+use crate::formats::json::Json;
+use crate::formats::model::{Maybe, data_uri};
 use crate::semconv::{LLM_INPUT_MESSAGES, LLM_OUTPUT_MESSAGES};
-use serde_json::Value;
 
-pub(super) fn request(request: &Value) -> Attributes {
-    let input = &request["input"];
+pub(super) fn request(request: Json) -> Attributes {
+    let input = request.get("input");
     // The first place is for the instructions, whether or not there are any.
-    let instructions = request["instructions"].as_str().map(Message::system).unwrap_or_default();
+    let instructions =
+        request.get("instructions").as_str().map(Message::system).unwrap_or_default();
     Llm::new()
-        .maybe(request["model"].text(), Llm::request_model)
+        .maybe(request.get("model").text(), Llm::request_model)
         .invocation_parameters(request.without(&["input", "instructions", "tools"]))
         .input_messages([instructions])
         .input_messages(input.as_str().map(Message::user))
-        .input_messages(input.items().iter().map(items::message))
-        .tools(request["tools"].items())
+        .input_messages(input.items().map(items::message))
+        .tools(request.get("tools").items().map(Json::to_text))
         + items::computer_calls(LLM_INPUT_MESSAGES, (1..).zip(input.items()))
 }
 
-pub(super) fn response(response: &Value) -> Attributes {
-    let output = response["output"].items();
-    let images = output.iter().filter_map(|item| image(item, response));
+pub(super) fn response(response: Json) -> Attributes {
+    let output = response.get("output").items();
+    let images = output.clone().filter_map(|item| image(item, response));
     Llm::new()
-        .maybe(response["model"].text(), Llm::response_model)
+        .maybe(response.get("model").text(), Llm::response_model)
         .maybe(finish_reason(response), Llm::finish_reason)
-        .token_count(token_count(&response["usage"]))
-        .output_messages(output.iter().map(items::message))
-        .tools(response["tools"].items().iter().map(tools::in_full))
+        .output_messages(output.clone().map(items::message))
+        .tools(response.get("tools").items().map(tools::in_full))
         + items::computer_calls(LLM_OUTPUT_MESSAGES, (0..).zip(output))
+        + usage::read(response.get("usage"))
         + Output::default().images(images)
 }
 
 /// In the words of Chat Completions, where it has one.
-fn finish_reason(response: &Value) -> Option<&str> {
-    match (response["incomplete_details"]["reason"].text(), response["status"].text()) {
+fn finish_reason(response: Json<'_>) -> Option<&str> {
+    match (response.get("incomplete_details").get("reason").text(), response.get("status").text()) {
         (Some("max_output_tokens"), _) => Some("length"),
         (Some(reason), _) => Some(reason),
         (None, Some("completed")) => Some("stop"),
@@ -45,27 +46,17 @@ fn finish_reason(response: &Value) -> Option<&str> {
     }
 }
 
-fn token_count(usage: &Value) -> TokenCount {
-    TokenCount::new()
-        .prompt(usage["input_tokens"].count())
-        .completion(usage["output_tokens"].count())
-        .total(usage["total_tokens"].count())
-        .cache_read(usage["input_tokens_details"]["cached_tokens"].count())
-        .cache_write(usage["input_tokens_details"]["cache_write_tokens"].count())
-        .reasoning(usage["output_tokens_details"]["reasoning_tokens"].count())
-}
-
-fn image(item: &Value, response: &Value) -> Option<String> {
-    let data = item["result"].as_str().filter(|_| item.kind() == items::GENERATED_IMAGE)?;
+fn image(item: Json, response: Json) -> Option<String> {
+    let data = item.get("result").as_str().filter(|_| item.kind() == items::GENERATED_IMAGE)?;
     if data.starts_with("data:image/") {
         return Some(data.to_owned());
     }
-    let mut holders = std::iter::once(item).chain(response["tools"].items());
-    let format = holders.find_map(|it| it["output_format"].text()).map(str::to_ascii_lowercase);
+    let mut holders = std::iter::once(item).chain(response.get("tools").items());
+    let format = holders.find_map(|it| it.get("output_format").text()).map(str::to_ascii_lowercase);
     let format = match format.as_deref() {
         Some("jpg" | "jpeg") => "jpeg",
         Some(format @ ("webp" | "gif")) => format,
         _ => "png",
     };
-    Some(format!("data:image/{format};base64,{data}"))
+    Some(data_uri(&format!("image/{format}"), data))
 }

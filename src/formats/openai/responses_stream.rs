@@ -2,32 +2,43 @@
 //!
 //! The last event holds the whole response. The others count when the stream stops before it.
 
-use crate::formats::wire::Lenient;
-use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use crate::formats::json::{Doc, Draft, Indexed, Json, Room};
+use crate::formats::stream::Stage;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Assembly {
-    /// The latest snapshot.
-    response: Option<Value>,
-    items: BTreeMap<u64, Value>,
-    ended: bool,
+    /// The JSON of the latest snapshot.
+    response: Option<String>,
+    has_output: bool,
+    items: Indexed<Draft>,
+    stage: Stage,
 }
 
 impl Assembly {
-    pub fn read(&mut self, mut event: Value) {
-        if let Some(response) = event.get_mut("response").filter(|it| it.is_object()) {
-            self.response = Some(response.take());
-            let kind = event.kind().trim_start_matches("response.");
-            self.ended = matches!(kind, "completed" | "incomplete" | "failed");
-            return;
+    /// `kind` is the event's type, after `response.`.
+    pub fn read(&mut self, kind: &str, event: Json, room: &mut Room) -> bool {
+        let [response, index, item, delta] =
+            event.pick(["response", "output_index", "item", "delta"]);
+        if response.is_object() {
+            let is_last = matches!(kind, "completed" | "incomplete" | "failed" | "done");
+            self.stage = if is_last { Stage::Closed } else { Stage::Unfinished };
+            self.has_output = response.get("output").has_items();
+            self.response = Some(response.to_json());
+            return self.has_output;
         }
-        let index = event["output_index"].count().unwrap_or_default();
-        if let Some(item) = event.get_mut("item").filter(|it| it.is_object()) {
-            self.items.insert(index, item.take());
-            return;
+        let index = index.count().unwrap_or_default();
+        if item.is_object() {
+            if let Some(old) = self.items.at(index, room) {
+                old.assign(item, room);
+            }
+            return item.kind().ends_with("_call") || item.get("content").has_items();
         }
-        let (kind, list, part, field) = match event.kind().trim_start_matches("response.") {
+        self.read_delta(kind, index, event, room);
+        delta.text().is_some()
+    }
+
+    fn read_delta(&mut self, kind: &str, index: u64, event: Json, room: &mut Room) -> Option<()> {
+        let (kind, list, part, field) = match kind {
             "output_text.delta" => ("message", "content", "output_text", "text"),
             "refusal.delta" => ("message", "content", "refusal", "refusal"),
             "reasoning_text.delta" => ("reasoning", "content", "reasoning_text", "text"),
@@ -36,36 +47,43 @@ impl Assembly {
             "mcp_call_arguments.delta" => ("mcp_call", "", "", "arguments"),
             "custom_tool_call_input.delta" => ("custom_tool_call", "", "", "input"),
             "code_interpreter_call_code.delta" => ("code_interpreter_call", "", "", "code"),
-            _ => return,
+            _ => return None,
         };
-        let new = || json!({"type": kind, "role": "assistant"});
-        let item = self.items.entry(index).or_insert_with(new);
-        if list.is_empty() {
-            return item.append(field, &event["delta"]);
+        let [delta, content, summary] = event.pick(["delta", "content_index", "summary_index"]);
+        let mut holder = self.items.at(index, room)?;
+        if holder.is_null() {
+            *holder = Draft::object([("type", kind), ("role", "assistant")]);
         }
-        if !item[list].is_array() {
-            item.put(list, json!([]));
+        if !list.is_empty() {
+            let parts = holder.member(list, room)?;
+            let place = content.or(summary).count().unwrap_or_default() as usize;
+            let place = place.min(parts.items().len());
+            if place == parts.items().len() {
+                *parts.push(Json::default(), room)? = Draft::object([("type", part)]);
+            }
+            holder = &mut parts.items_mut()[place];
         }
-        let Some(Value::Array(parts)) = item.get_mut(list) else { return };
-        let place = event["content_index"].count().or(event["summary_index"].count());
-        let place = (place.unwrap_or_default() as usize).min(parts.len());
-        if place == parts.len() {
-            parts.push(json!({"type": part}));
-        }
-        parts[place].append(field, &event["delta"]);
+        holder.append(field, delta, room).then_some(())
+    }
+
+    pub fn stage(&self) -> Stage {
+        self.stage
     }
 
     /// What was assembled, then what the server reported, which wins where they differ.
-    pub fn finish(self) -> impl Iterator<Item = Value> {
-        let has_output = self.response.as_ref().is_some_and(|it| !it["output"].items().is_empty());
-        let needed = !(self.items.is_empty() || self.ended && has_output);
+    pub fn finish(self) -> impl Iterator<Item = Doc> {
+        let (ended, snapshot) = (self.stage == Stage::Closed, self.response.map(Doc::adopt));
+        let needed = !(self.items.0.is_empty() || ended && self.has_output);
         let assembled = needed.then(|| {
             // As in Python, an unfinished response leaves the span with the request's model.
-            let snapshot = self.response.as_ref().and_then(|it| it.without(&["model"]));
-            let mut response = Value::from(snapshot.unwrap_or_default());
-            response.put("output", Value::from_iter(self.items.into_values()));
-            response
+            let members = snapshot.iter().flat_map(|it| it.root().members());
+            let kept = members.filter(|(name, _)| *name != "model");
+            let mut response = Draft::Object(
+                kept.map(|(name, it)| (name.into(), Draft::Raw(it.to_json()))).collect(),
+            );
+            response.put("output", Draft::List(self.items.0.into_values().collect()));
+            response.into_doc()
         });
-        assembled.into_iter().chain(self.response.filter(|_| self.ended || !needed))
+        assembled.into_iter().chain(snapshot.filter(|_| ended || !needed))
     }
 }

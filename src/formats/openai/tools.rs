@@ -1,7 +1,7 @@
 //! The tool definitions of the Responses API.
 
-use crate::formats::wire::{Lenient, redact};
-use serde_json::Value;
+use crate::formats::json::{Edit, Json, Object};
+use crate::formats::model::is_exposed;
 
 /// The optional fields of each type of tool. Python records a response's tools with all of them,
 /// and schemas are compared whole.
@@ -58,61 +58,59 @@ const OPTIONAL_INSIDE: &[(&str, &str)] = &[
 const FREE_FORM: &[&str] = &["parameters", "output_schema", "headers", "filters"];
 
 /// A tool as a response repeats it, with `null` for each optional field that it lacks.
-pub(super) fn in_full(tool: &Value) -> Value {
+pub(super) fn in_full(tool: Json) -> String {
     // A dated type, such as `web_search_2025_08_26`, has the fields of the plain one.
     let kind = tool.kind().trim_end_matches(|it: char| it == '_' || it.is_ascii_digit());
-    let mut tool = tool.clone();
-    fill(&mut tool, optional(OPTIONAL, kind));
-    if let Some(filters) = tool.get_mut("filters").filter(|_| kind == "web_search") {
-        fill(filters, Some("allowed_domains"));
-    }
-    tool.items_mut("tools").iter_mut().for_each(|inner| *inner = in_full(inner));
-    tool
+    filled(tool, optional(OPTIONAL, kind), |name, value| match name {
+        "tools" if value.is_array() => each(value, in_full),
+        "filters" if kind == "web_search" => filled(value, Some("allowed_domains"), inside),
+        _ => inside(name, value),
+    })
 }
 
 fn optional(table: &[(&str, &'static str)], name: &str) -> Option<&'static str> {
     table.iter().find(|(known, _)| *known == name).map(|(_, fields)| *fields)
 }
 
-fn fill(value: &mut Value, fields: Option<&str>) {
-    let Some(object) = value.as_object_mut() else { return };
-    for field in fields.unwrap_or_default().split_whitespace() {
-        object.entry(field).or_insert(Value::Null);
-    }
-    for (field, inner) in object.iter_mut().filter(|it| !FREE_FORM.contains(&it.0.as_str())) {
-        for inner in one_or_many(inner) {
-            let by_field = optional(OPTIONAL_INSIDE, field);
-            fill(inner, by_field.or(optional(OPTIONAL_INSIDE, inner.kind())));
-        }
-    }
+/// An object with `null` for each of `fields` that it lacks, and its members as `member` writes them.
+fn filled(value: Json, fields: Option<&str>, member: impl Fn(&str, Json) -> String) -> String {
+    let lacking = fields.unwrap_or_default().split_whitespace();
+    let lacking =
+        lacking.filter(|it| value.is_object() && value.members().all(|(has, _)| has != *it));
+    let members = (value.members().map(|(name, it)| (name, member(name, it))))
+        .chain(lacking.map(|name| (name, "null".to_owned())));
+    let object = members.fold(Object::default(), |all, (name, json)| all.json(name, Some(json)));
+    object.finish().unwrap_or_else(|| value.to_json())
 }
 
-fn one_or_many(value: &mut Value) -> &mut [Value] {
-    match value {
-        Value::Array(items) => items,
-        one => std::slice::from_mut(one),
+fn inside(name: &str, value: Json) -> String {
+    if FREE_FORM.contains(&name) {
+        return value.to_json();
     }
+    let by_name = optional(OPTIONAL_INSIDE, name);
+    each(value, |it| filled(it, by_name.or(optional(OPTIONAL_INSIDE, it.kind())), inside))
 }
 
-/// Hides the credentials for MCP servers and containers, and tells whether there were any.
-pub(super) fn redact_credentials(body: &mut Value) -> bool {
-    let mut found = false;
+/// Writes each item of a list, or the one value that is there in its place.
+fn each(value: Json, write: impl Fn(Json) -> String) -> String {
+    if !value.is_array() {
+        return write(value);
+    }
+    format!("[{}]", Vec::from_iter(value.items().map(write)).join(","))
+}
+
+/// Hides the credentials for MCP servers and containers.
+pub(super) fn redact_credentials(body: Json, edit: &mut dyn FnMut(Json, Edit)) {
+    let [input, output, tools] = body.pick(["input", "output", "tools"]);
     // Items such as `tool_search_output` define tools too.
-    for list in ["input", "output"] {
-        body.items_mut(list).iter_mut().for_each(|item| found |= redact_credentials(item));
+    input.items().chain(output.items()).for_each(|item| redact_credentials(item, edit));
+    for tool in tools.items() {
+        let mcp = if tool.kind() == "mcp" { tool } else { Json::default() };
+        let headers = mcp.get("headers").members().map(|(_, value)| value);
+        let policies = tool.pick(["container", "environment"]).map(|it| it.get("network_policy"));
+        let domains = policies.into_iter().flat_map(|policy| policy.get("domain_secrets").items());
+        let secrets =
+            domains.map(|it| it.get("value")).chain(headers).chain([mcp.get("authorization")]);
+        secrets.filter(|it| is_exposed(*it)).for_each(|secret| edit(secret, Edit::Redact));
     }
-    for tool in body.items_mut("tools") {
-        if tool.kind() == "mcp" {
-            found |= tool.get_mut("authorization").is_some_and(redact);
-            let headers = tool.get_mut("headers").and_then(Value::as_object_mut);
-            headers.into_iter().flatten().for_each(|(_, value)| found |= redact(value));
-        }
-        for place in ["/container/network_policy", "/environment/network_policy"] {
-            let policy = tool.pointer_mut(place);
-            for secret in policy.into_iter().flat_map(|it| it.items_mut("domain_secrets")) {
-                found |= secret.get_mut("value").is_some_and(redact);
-            }
-        }
-    }
-    found
 }

@@ -1,0 +1,229 @@
+//! A place in a document. A place that does not exist reads as `null`.
+
+use super::index::{Index, Kind, Node, Store};
+use std::fmt;
+
+static NOTHING: Store = Store { text: String::new(), index: Index::EMPTY };
+
+#[derive(Clone, Copy)]
+pub(crate) struct Json<'a> {
+    pub(super) store: &'a Store,
+    pub(super) at: usize,
+}
+
+impl Default for Json<'_> {
+    #[inline]
+    fn default() -> Self {
+        Self { store: &NOTHING, at: 0 }
+    }
+}
+
+impl<'a> Json<'a> {
+    #[inline]
+    pub(super) fn node(self) -> &'a Node {
+        self.store.index.nodes.get(self.at).unwrap_or(&Node::NULL)
+    }
+
+    /// The node after this value and all that is in it.
+    #[inline]
+    pub(super) fn end(self) -> usize {
+        let node = self.node();
+        if matches!(node.kind, Kind::Array | Kind::Object) {
+            node.link as usize
+        } else {
+            self.at + 1
+        }
+    }
+
+    /// The member `name`. Of two with that name the last counts, as it does for a server.
+    pub fn get(self, name: &str) -> Self {
+        let (Store { text, index }, mut found) = (self.store, Self::default());
+        let (mut at, end) = (self.at + 1, if self.is_object() { self.end() } else { 0 });
+        while at < end {
+            let (key, value) = (&index.nodes[at], Self { at: at + 1, ..self });
+            let may_match = (key.end - key.start) as usize == name.len() + 2;
+            if (may_match || key.kind == Kind::Escaped) && index.string(key, text) == Some(name) {
+                found = value;
+            }
+            at = value.end();
+        }
+        found
+    }
+
+    /// Several members at once, in one pass.
+    #[inline(always)]
+    pub fn pick<const N: usize>(self, names: [&str; N]) -> [Self; N] {
+        let mut found = [Self::default(); N];
+        for (name, value) in self.members() {
+            if let Some(at) = names.iter().position(|it| *it == name) {
+                found[at] = value;
+            }
+        }
+        found
+    }
+
+    /// This value, or `other` in place of `null`.
+    #[inline]
+    pub fn or(self, other: Self) -> Self {
+        if self.is_null() { other } else { self }
+    }
+
+    /// This value, unless it is `null`.
+    #[inline]
+    pub fn given(self) -> Option<Self> {
+        (!self.is_null()).then_some(self)
+    }
+
+    /// The items of an array.
+    #[inline]
+    pub fn items(self) -> Items<'a> {
+        let end = if self.is_array() { self.end() } else { 0 };
+        Items { next: Self { at: self.at + 1, ..self }, end }
+    }
+
+    /// The first item of an array.
+    #[inline]
+    pub fn first(self) -> Self {
+        self.items().next().unwrap_or_default()
+    }
+
+    /// Whether this is an array that is not empty.
+    #[inline]
+    pub fn has_items(self) -> bool {
+        self.items().next().is_some()
+    }
+
+    /// The names and values of an object.
+    #[inline]
+    pub fn members(self) -> Members<'a> {
+        let end = if self.is_object() { self.end() } else { 0 };
+        Members(Items { next: Self { at: self.at + 1, ..self }, end })
+    }
+
+    #[inline]
+    pub fn is_null(self) -> bool {
+        self.node().kind == Kind::Null
+    }
+
+    #[inline]
+    pub fn is_string(self) -> bool {
+        matches!(self.node().kind, Kind::Plain | Kind::Escaped)
+    }
+
+    #[inline]
+    pub fn is_array(self) -> bool {
+        self.node().kind == Kind::Array
+    }
+
+    #[inline]
+    pub fn is_object(self) -> bool {
+        self.node().kind == Kind::Object
+    }
+
+    #[inline]
+    pub fn as_bool(self) -> Option<bool> {
+        let kind = self.node().kind;
+        matches!(kind, Kind::True | Kind::False).then_some(kind == Kind::True)
+    }
+
+    #[inline]
+    pub fn as_str(self) -> Option<&'a str> {
+        self.store.index.string(self.node(), &self.store.text)
+    }
+
+    /// A string that is not empty.
+    #[inline]
+    pub fn text(self) -> Option<&'a str> {
+        self.as_str().filter(|text| !text.is_empty())
+    }
+
+    /// The member `type`.
+    #[inline]
+    pub fn kind(self) -> &'a str {
+        self.get("type").as_str().unwrap_or_default()
+    }
+
+    #[inline]
+    fn digits(self) -> Option<&'a str> {
+        (self.node().kind == Kind::Number).then(|| self.raw())
+    }
+
+    #[inline]
+    pub fn as_f64(self) -> Option<f64> {
+        self.digits()?.parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
+    /// A whole number, even if it is written as `12.0`.
+    #[inline]
+    pub fn count(self) -> Option<u64> {
+        let is_whole = |number: &f64| *number >= 0.0 && number.fract() == 0.0;
+        let digits = self.digits()?;
+        digits.parse().ok().or_else(|| self.as_f64().filter(is_whole).map(|it| it as u64))
+    }
+
+    /// An array of numbers that is neither empty nor cut short.
+    pub fn vector(self) -> Option<Vec<f64>> {
+        if !self.has_items() || self.node().is_cut {
+            return None;
+        }
+        let mut numbers = Vec::with_capacity(self.end() - self.at - 1);
+        for at in self.at + 1..self.end() {
+            numbers.push(Self { at, ..self }.as_f64()?);
+        }
+        Some(numbers)
+    }
+
+    /// The JSON as it is written, white space included.
+    #[inline]
+    pub fn raw(self) -> &'a str {
+        let node = self.node();
+        let text = self.store.text.get(node.start as usize..node.end as usize);
+        text.filter(|_| node.kind != Kind::Null).unwrap_or("null")
+    }
+}
+
+impl PartialEq<&str> for Json<'_> {
+    #[inline]
+    fn eq(&self, text: &&str) -> bool {
+        self.as_str() == Some(text)
+    }
+}
+
+impl fmt::Debug for Json<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.raw())
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Items<'a> {
+    next: Json<'a>,
+    end: usize,
+}
+
+impl<'a> Iterator for Items<'a> {
+    type Item = Json<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Json<'a>> {
+        let item = (self.next.at < self.end).then_some(self.next)?;
+        self.next.at = item.end();
+        Some(item)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Members<'a>(Items<'a>);
+
+impl<'a> Iterator for Members<'a> {
+    type Item = (&'a str, Json<'a>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let Items { next, end } = &mut self.0;
+        let key = (next.at < *end).then_some(*next)?;
+        let value = Json { at: key.at + 1, ..key };
+        next.at = value.end();
+        Some((key.as_str()?, value))
+    }
+}

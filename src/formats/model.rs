@@ -1,0 +1,110 @@
+//! What every format maps to, beside the builders in [`attributes`](crate::attributes).
+
+use super::json::Json;
+use crate::Attributes;
+use crate::attributes::{Cost, Message, TokenCount};
+use openinference_runtime::__internal::REDACTED;
+
+/// What a call used. As in OpenInference, the details are parts of `prompt` and `completion`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Usage {
+    pub prompt: Option<u64>,
+    pub completion: Option<u64>,
+    pub total: Option<u64>,
+    pub cache_read: Option<u64>,
+    pub cache_write: Option<u64>,
+    pub prompt_audio: Option<u64>,
+    pub reasoning: Option<u64>,
+    pub completion_audio: Option<u64>,
+    /// In US dollars.
+    pub cost: Option<f64>,
+}
+
+impl Usage {
+    /// Adds the reasoning and the cache where the server's total shows that it left them out.
+    pub fn reconciled(mut self) -> Self {
+        let counted = sum([self.prompt, self.completion]);
+        let Some(missing) = self.total.zip(counted).and_then(|(all, it)| all.checked_sub(it))
+        else {
+            return self;
+        };
+        let (reasoning, cache) = (self.reasoning, sum([self.cache_read, self.cache_write]));
+        let mut ways = [(reasoning, None), (None, cache), (reasoning, cache)].into_iter();
+        if let Some((reasoning, cache)) = ways.find(|it| sum([it.0, it.1]) == Some(missing))
+            && missing > 0
+        {
+            self.completion = sum([self.completion, reasoning]);
+            self.prompt = sum([self.prompt, cache]);
+        }
+        self
+    }
+
+    /// With the total that the server did not state.
+    pub fn totalled(self) -> Self {
+        Self { total: self.total.or(sum([self.prompt, self.completion])), ..self }
+    }
+
+    pub fn attributes(self) -> Attributes {
+        TokenCount::new()
+            .prompt(self.prompt)
+            .completion(self.completion)
+            .total(self.total)
+            .cache_read(self.cache_read)
+            .cache_write(self.cache_write)
+            .prompt_audio(self.prompt_audio)
+            .reasoning(self.reasoning)
+            .completion_audio(self.completion_audio)
+            + Cost::new().total(self.cost.filter(|cost| *cost >= 0.0))
+    }
+}
+
+/// The sum of the counts that are there, if any is.
+pub(crate) fn sum(counts: impl IntoIterator<Item = Option<u64>>) -> Option<u64> {
+    counts.into_iter().flatten().reduce(u64::saturating_add)
+}
+
+/// An empty message with this role, or with none.
+#[inline]
+pub(crate) fn speaker(role: Json) -> Message {
+    role.text().map(Message::new).unwrap_or_default()
+}
+
+/// Base64 `data` as a URL, unless it was over the limit and is gone.
+pub(crate) fn data_uri(media_type: &str, data: &str) -> String {
+    if data == REDACTED { data.into() } else { ["data:", media_type, ";base64,", data].concat() }
+}
+
+/// Each item at the place that its member `index` names, with `null` in the gaps.
+pub(crate) fn by_index(list: Json<'_>) -> Vec<Json<'_>> {
+    /// An index further out is nonsense, and must not size the list.
+    const GAPS: usize = 2048;
+    let count = list.items().count();
+    let mut placed: Vec<Json> = Vec::with_capacity(count);
+    for item in list.items() {
+        let index = item.get("index").count().and_then(|index| usize::try_from(index).ok());
+        let is_free = |index: &usize| placed.get(*index).is_none_or(|it| it.is_null());
+        let index = index.filter(|index| *index < count + GAPS).filter(is_free);
+        let index = index.unwrap_or(placed.len());
+        placed.resize(placed.len().max(index + 1), Json::default());
+        placed[index] = item;
+    }
+    placed
+}
+
+/// Whether a credential has to be replaced. A server's own mask is left as it is.
+pub(crate) fn is_exposed(secret: Json) -> bool {
+    secret.text().is_some_and(|text| text != "<redacted>" && text != REDACTED)
+}
+
+/// Calls a builder's setter only with a value that is there.
+pub(crate) trait Maybe: Sized {
+    #[inline]
+    fn maybe<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> Maybe for T {}
