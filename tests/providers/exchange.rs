@@ -16,7 +16,34 @@ pub fn all() -> Vec<Value> {
     let wire = files.map(|file| named(file.unwrap().path().file_stem().unwrap().to_str().unwrap()));
     let more =
         include_str!("exchanges.jsonl").lines().map(|line| serde_json::from_str(line).unwrap());
-    wire.chain(more).collect()
+    wire.chain(more.map(corrected)).collect()
+}
+
+/// Changes what is expected where Python is known to be wrong.
+fn corrected(mut exchange: Value) -> Value {
+    let name = exchange["name"].as_str().unwrap().to_owned();
+    let span = &mut exchange["span"];
+    match &*name {
+        // No token comes.
+        "chat stream empty answer" | "responses stream failed" => {
+            span["events"].as_array_mut().unwrap().retain(|it| it != "First Token Stream Event");
+        }
+        // Python loses the thinking.
+        "chat stream thinking as parts" => {
+            let attributes = span["attributes"].as_object_mut().unwrap();
+            attributes.remove("output.value");
+            let key = "llm.output_messages.0.message.contents.0.message_content.text";
+            attributes.insert(key.into(), "Hm".into());
+        }
+        // Python leaves out the tokens of the compaction.
+        "anthropic compaction" => {
+            for (count, tokens) in [("prompt", 10), ("completion", 5), ("total", 15)] {
+                span["attributes"][format!("llm.token_count.{count}")] = tokens.into();
+            }
+        }
+        _ => {}
+    }
+    exchange
 }
 
 pub fn named(name: &str) -> Value {

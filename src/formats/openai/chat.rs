@@ -50,7 +50,16 @@ pub(super) fn whole_answer(answer: Json) -> Message {
     message(answer).maybe(content.map(Json::to_json), Message::content)
 }
 
-pub(super) fn message(message: Json) -> Message {
+/// Text that was streamed is the content, whether it came as strings or as parts.
+pub(super) fn streamed_answer(answer: Json) -> Message {
+    let is_text = |part: &Json| part.kind() == "text";
+    let texts = answer.get("content").items().filter(is_text);
+    let text = Some(String::from_iter(texts.filter_map(|it| it.get("text").text())));
+    any_message(answer, |part| !is_text(part))
+        .maybe(text.filter(|it| !it.is_empty()), Message::content)
+}
+
+fn message(message: Json) -> Message {
     let mut members = message.members();
     match [members.next(), members.next(), members.next()] {
         // Nearly every message of a long chat.
@@ -60,11 +69,11 @@ pub(super) fn message(message: Json) -> Message {
         {
             speaker(role).maybe(text.text(), Message::content)
         }
-        _ => any_message(message),
+        _ => any_message(message, |_| true),
     }
 }
 
-fn any_message(message: Json) -> Message {
+fn any_message(message: Json, is_part: impl Fn(&Json) -> bool) -> Message {
     let [role, content, refusal, name, call_id, calls, function_call] = message.pick([
         "role",
         "content",
@@ -86,7 +95,7 @@ fn any_message(message: Json) -> Message {
         .maybe(name.text(), Message::name)
         .maybe(call_id.text(), Message::tool_call_id)
         .maybe(function_call.is_object().then(|| function(function_call)), Message::function_call)
-        .parts(content.items().filter(|_| has_parts).map(part))
+        .parts(content.items().filter(|it| has_parts && is_part(it)).map(part))
         .parts(reasoning_content.text().or(reasoning.text()).map(Part::reasoning))
         .parts(spoken.map(|transcript| Part::new("audio").transcript(transcript)))
         .tool_calls(calls.items().map(tool_call))

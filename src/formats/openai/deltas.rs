@@ -53,6 +53,9 @@ fn merge_changed(old: &mut Draft, name: &str, value: Json, room: &mut Room) {
         for (inner, value) in value.members() {
             match value.text().filter(|_| (name, inner) == ("audio", "data")) {
                 Some(data) => _ = old.member(inner, room).map(|it| it.append_media(data, room)),
+                None if value.is_object() && old.get(inner).is_null() => {
+                    old.set(inner, value, room)
+                }
                 None => merge(old, inner, value, room),
             }
         }

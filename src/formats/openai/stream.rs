@@ -26,7 +26,7 @@ impl Assemble for Assembly {
 
     fn attributes(&mut self) -> Attributes {
         let Self { chat, responses } = std::mem::take(self);
-        let chat = chat.finish().map(|body| read_response_with(body, chat::message));
+        let chat = chat.finish().map(|body| read_response_with(body, chat::streamed_answer));
         chat.into_iter().chain(responses.finish().map(read_response)).collect()
     }
 }

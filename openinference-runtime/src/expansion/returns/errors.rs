@@ -112,4 +112,12 @@ impl<D, G: Close> Close for Then<Outcome<Fallible, D>, G> {
     fn close(self, open: &mut Open) {
         self.1.close(open);
     }
+
+    fn has_token(&self) -> bool {
+        self.1.has_token()
+    }
+
+    fn ran_out(&self, open: &mut Open) {
+        self.1.ran_out(open);
+    }
 }

@@ -7,8 +7,8 @@ use super::{Close, Collect, Finish, Gather, Plan};
 use crate::diagnostics::guarded;
 use crate::expansion::call::Call;
 use crate::expansion::ladder::Or4;
-use crate::model::{Accumulator, Attributes};
-use crate::span::Open;
+use crate::model::{Accumulator, ApiError, Attributes};
+use crate::span::{Failure, Open};
 
 impl<T, P, O> Or4<Probe<T, ((P, One), O)>> {
     /// Gives the value to `hook`.
@@ -40,7 +40,13 @@ impl<T, P, W, O> Or4<Probe<T, ((P, Many<W>), O)>> {
 
     /// Gives each item to an `A`.
     pub fn accumulate<A: Accumulator<T>>(self) -> Plan<((P, Many<W>), O), Accumulated<A, T>> {
-        Plan::new(Accumulated { start: A::default, push: A::push, finish: A::finish })
+        Plan::new(Accumulated {
+            start: A::default,
+            push: A::push,
+            finish: A::finish,
+            has_token: A::__has_token,
+            failure: A::__failure,
+        })
     }
 }
 
@@ -150,6 +156,8 @@ pub struct Accumulated<A, T> {
     start: fn() -> A,
     push: fn(&mut A, &T),
     finish: fn(A) -> Attributes,
+    has_token: fn(&A) -> bool,
+    failure: fn(&A, bool) -> Option<ApiError>,
 }
 
 /// Its state is `None` once the accumulator has panicked.
@@ -181,8 +189,28 @@ impl<A, T> Gather<T> for Accumulating<A, T> {
     }
 }
 
+impl<A, T> Accumulating<A, T> {
+    /// Fails the span for what the items show, unless an `Err` among them has said more.
+    fn check(&self, open: &mut Open, exhausted: bool) {
+        let state = self.0.as_ref().filter(|_| !open.has_failed());
+        if let Some(error) = state.and_then(|state| (self.1.failure)(state, exhausted)) {
+            let error = error.withheld_if(|said| open.policy().may_quote_hidden_input(said));
+            open.fail(Failure::error("ApiError", &error, &open.policy().limits));
+        }
+    }
+}
+
 impl<A, T> Close for Accumulating<A, T> {
+    fn has_token(&self) -> bool {
+        self.0.as_ref().is_none_or(self.1.has_token)
+    }
+
+    fn ran_out(&self, open: &mut Open) {
+        self.check(open, true);
+    }
+
     fn close(self, open: &mut Open) {
+        self.check(open, false);
         open.extend(guarded(|| self.0.map(self.1.finish)).flatten().unwrap_or_default());
     }
 }

@@ -45,6 +45,16 @@ pub trait Gather<T>: Close {
 /// The part of [`Gather`] that a destructor can call, not knowing the item type.
 pub trait Close {
     fn close(self, open: &mut Open);
+
+    /// Whether the items so far have any of a model's answer.
+    #[inline]
+    fn has_token(&self) -> bool {
+        true
+    }
+
+    /// The items have run out, which is not so when they are dropped.
+    #[inline]
+    fn ran_out(&self, _: &mut Open) {}
 }
 
 /// The layer `L` around the rest of a plan.

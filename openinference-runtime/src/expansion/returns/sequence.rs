@@ -64,10 +64,14 @@ impl<G: Close> Progress<G> {
         G: Gather<T>,
     {
         let (Some(open), Some(gather)) = (&mut self.call.open, &mut self.gather) else { return };
-        let Some(item) = item else { return self.end(Call::succeed) };
-        let first = std::mem::take(&mut self.awaits_first_token).then(opentelemetry::time::now);
+        let Some(item) = item else {
+            gather.ran_out(open);
+            return self.end(Call::succeed);
+        };
+        let first = self.awaits_first_token.then(opentelemetry::time::now);
         gather.push(open, item);
-        if let Some(time) = first.filter(|_| !open.has_failed()) {
+        if let Some(time) = first.filter(|_| !open.has_failed() && gather.has_token()) {
+            self.awaits_first_token = false;
             open.event_at(event::FIRST_TOKEN, time);
         }
     }
