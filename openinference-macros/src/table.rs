@@ -136,5 +136,5 @@ const CONFIG: &[(&str, &str)] = same_name! {
     hide_input_images hide_input_text hide_output_text hide_llm_invocation_parameters
     hide_llm_tools hide_prompts hide_choices hide_embeddings_text hide_embeddings_vectors
     hide_embedding_vectors hide_retrieval_documents base64_image_max_length max_value_length
-    max_debug_length max_depth max_items redact
+    max_debug_length max_depth max_items redact enable_genai_semconv genai_semconv_only
 };

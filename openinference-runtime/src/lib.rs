@@ -50,7 +50,7 @@ pub mod __internal {
     pub use crate::host::env;
     pub use crate::host::thread_context::get as current_context;
     pub use crate::mask::text::{CUT, REDACTED};
-    pub use crate::mask::{Policy, event, storable_json};
+    pub use crate::mask::{Field, Fields, Policy, event, storable_json};
     pub use crate::model::ApiError;
     pub use crate::scope::context::with_scope_of;
     pub use crate::scope::masking_here;

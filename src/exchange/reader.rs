@@ -8,10 +8,13 @@ use crate::formats::route::{Circumstances, Route};
 use crate::formats::stream::{Assemble, Stream};
 use crate::{Attributes, Span};
 use http::StatusCode;
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::{ApiError, Fields};
 
 /// Where AWS names an error, before a colon.
 const ERROR_TYPE: &str = "x-amzn-errortype";
+
+/// Of a body that is not the API's JSON, no part is known to be the answer.
+static NO_FORMAT: Fields = Fields::none();
 
 pub(super) struct Reader {
     route: &'static Route,
@@ -140,7 +143,7 @@ impl Reader {
             ((self.route.response)(body, &known), error)
         } else {
             let malformed = is_read.then(|| ApiError::own("the response is not the API's JSON"));
-            (body.into_output(Attributes::new()), error.or(malformed))
+            (NO_FORMAT.mark(body.into_output(Attributes::new())), error.or(malformed))
         };
         (attributes, error.map(|error| failure::despite_success(error, span)))
     }

@@ -1,6 +1,7 @@
 //! The settings for masking and limits, and the table of their environment variables.
 
-use super::policy::{GenAi, Hide, Limits, Policy, Redactor};
+use super::limits::Limits;
+use super::policy::{GenAi, Hide, Policy, Redactor};
 use crate::host::env;
 use opentelemetry::Value;
 use std::fmt;

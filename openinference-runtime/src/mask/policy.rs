@@ -1,5 +1,7 @@
 //! The settings in force for one span.
 
+use super::limits::Limits;
+use super::text;
 use crate::model::Kind;
 use opentelemetry::Value;
 use std::sync::Arc;
@@ -44,6 +46,10 @@ impl Hide {
         Self(self.0 & !less.0)
     }
 
+    pub const fn only(self, of: Self) -> Self {
+        Self(self.0 & of.0)
+    }
+
     pub const fn any(self, of: Self) -> bool {
         self.0 & of.0 != 0
     }
@@ -62,70 +68,6 @@ impl Hide {
             hide = hide.with(Self::ANSWERED).with(Self::VECTORS).with(Self::DOCUMENTS);
         }
         hide
-    }
-}
-
-/// How much of a value is captured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits {
-    pub base64: usize,
-    /// Includes `lookahead`.
-    pub value: usize,
-    /// Leaves out `lookahead`.
-    pub debug: usize,
-    pub depth: usize,
-    pub items: usize,
-    /// How far to read past a limit, so that a redactor sees the word in which the cut falls.
-    pub lookahead: usize,
-    pub record_credentials: bool,
-}
-
-impl Limits {
-    pub const DEFAULT: Self = Self {
-        base64: 32_000,
-        value: 8 << 20,
-        debug: 16 << 10,
-        depth: 128,
-        items: 100_000,
-        lookahead: 0,
-        record_credentials: false,
-    };
-    pub const NONE: Self = Self {
-        base64: usize::MAX,
-        value: usize::MAX,
-        debug: usize::MAX,
-        depth: usize::MAX,
-        items: usize::MAX,
-        lookahead: 0,
-        record_credentials: true,
-    };
-
-    /// Whether a redactor will read what is captured, and must find no word cut or split.
-    pub fn has_redactor(&self) -> bool {
-        self.lookahead > 0
-    }
-
-    fn with_lookahead(self) -> Self {
-        const LOOKAHEAD: usize = 64 << 10;
-        Self { value: self.value.saturating_add(LOOKAHEAD), lookahead: LOOKAHEAD, ..self }
-    }
-
-    /// The limits as they were set, which hold for what is exported.
-    pub(crate) fn stated(self) -> Self {
-        let value = if self.value == usize::MAX { self.value } else { self.value - self.lookahead };
-        Self { value, lookahead: 0, ..self }
-    }
-
-    fn min(self, other: Self) -> Self {
-        Self {
-            base64: self.base64.min(other.base64),
-            value: self.stated().value.min(other.stated().value),
-            debug: self.debug.min(other.debug),
-            depth: self.depth.min(other.depth),
-            items: self.items.min(other.items),
-            lookahead: 0,
-            record_credentials: self.record_credentials && other.record_credentials,
-        }
     }
 }
 
@@ -231,14 +173,23 @@ impl Policy {
         self.hide.any(Hide::INPUTS.with(match kind {
             Kind::Llm => Hide::SENT.with(Hide::TOOLS),
             Kind::Embedding => Hide::EMBEDDING_TEXT,
+            Kind::Reranker => Hide::ALL_DOCUMENTS,
             _ => Hide::NOTHING,
         }))
     }
 
+    pub(crate) fn hides_query(&self) -> bool {
+        self.hide.any(Hide::INPUTS)
+    }
+
     /// Whether what a server said about a request may quote a hidden part of it.
-    pub(crate) fn may_quote_hidden_input(&self, said: &str) -> bool {
-        self.hide.any(Hide::SENT.with(Hide::TOOLS).with(Hide::EMBEDDING_TEXT))
-            || self.hide.any(Hide::INPUT_IMAGES) && said.contains("://")
+    pub(crate) fn may_quote_hidden_input(&self, kind: Kind, said: &str) -> bool {
+        let words = match kind {
+            Kind::Reranker => Hide::ALL_DOCUMENTS,
+            _ => Hide::TOOLS.with(Hide::EMBEDDING_TEXT).with(Hide::PARAMETERS),
+        };
+        let may_be_image = || said.contains("://") || text::has_base64(said, 40);
+        self.hide.any(Hide::SENT.with(words)) || self.hide.any(Hide::INPUT_IMAGES) && may_be_image()
     }
 
     /// Whether `output.value` is hidden on every span of this kind.
@@ -246,7 +197,7 @@ impl Policy {
         self.hide.any(Hide::OUTPUTS.with(match kind {
             Kind::Llm => Hide::ANSWERED,
             Kind::Embedding => Hide::VECTORS,
-            Kind::Retriever => Hide::DOCUMENTS,
+            Kind::Retriever | Kind::Reranker => Hide::DOCUMENTS,
             _ => Hide::NOTHING,
         }))
     }

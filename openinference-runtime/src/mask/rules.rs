@@ -1,6 +1,7 @@
 //! Which setting hides which attribute.
 
 use super::policy::Hide;
+use opentelemetry::{Array, KeyValue, Value};
 
 /// What happens to a hidden attribute.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,10 +57,14 @@ const RULES: &[Rule] = rules! {
     INPUTS: Redact "reranker.query" ANY, Input;
     INPUTS: Remove "reranker.input_documents" ANY, Input;
     INPUTS: Redact "gen_ai.tool.call.arguments" ANY, Input;
+    INPUTS: Redact "gen_ai.retrieval.query" ANY, Input;
+    INPUTS: Redact "gen_ai.memory.query" ANY, Input;
+    INPUTS: Remove "gen_ai.memory.records" ANY, Input;
     OUTPUTS: Redact "output.value" ANY, Neither;
     OUTPUTS: Remove "output" ANY, Output;
     OUTPUTS: Remove "reranker.output_documents" ANY, Output;
     OUTPUTS: Redact "gen_ai.tool.call.result" ANY, Output;
+    OUTPUTS: Redact "gen_ai.evaluation.explanation" ANY, Output;
     INPUT_MESSAGES: Remove "llm.input_messages" ANY, Input;
     OUTPUT_MESSAGES: Remove "llm.output_messages" ANY, Output;
     OUTPUT_MESSAGES: Remove "llm.function_call" ANY, Output;
@@ -68,6 +73,7 @@ const RULES: &[Rule] = rules! {
     INPUT_TEXT: Redact "llm.input_messages" TEXT, Input;
     OUTPUT_TEXT: Redact "llm.output_messages" TEXT, Output;
     PARAMETERS: Remove "llm.invocation_parameters" ANY, Input;
+    PARAMETERS: Remove "gen_ai.request" ANY, Input;
     TOOLS: Remove "llm.tools" ANY, Input;
     TOOLS: Remove "gen_ai.tool.definitions" ANY, Input;
     PROMPTS: Redact "llm.prompts" ANY, Input;
@@ -81,21 +87,42 @@ const RULES: &[Rule] = rules! {
     EMBEDDING_TEXT: Redact "embedding.embeddings" &[".embedding.text"], Input;
     VECTORS: Redact "embedding.embeddings" &[".embedding.vector"], Output;
     DOCUMENTS: Redact "retrieval.documents" PASSAGE, Output;
+    DOCUMENTS: Remove "gen_ai.retrieval.documents" ANY, Output;
+    DOCUMENTS: Remove "gen_ai.memory.records" ANY, Output;
     ALL_DOCUMENTS: Redact "reranker.input_documents" PASSAGE, Input;
     ALL_DOCUMENTS: Redact "reranker.output_documents" PASSAGE, Output;
-    ERRORS: Redact "exception.message" ANY, Neither;
-    ERRORS: Redact "exception.stacktrace" ANY, Neither;
-    ERRORS: Redact "error.message" ANY, Neither;
 };
 
-/// What `hide_all` does to whatever no other rule names.
-const EVERYTHING_ELSE: Rule = Rule {
+/// What happens to content that no rule names.
+const UNKNOWN: Rule = Rule {
     when: Hide::ALL,
     root: "",
     endings: ANY,
     action: Action::Remove,
     source: Source::Neither,
 };
+
+const ERROR_TEXT: Rule = Rule { when: Hide::ERRORS, action: Action::Redact, ..UNKNOWN };
+
+/// The fields in which programs put an error's text, with whatever lies under them.
+const ERROR_FIELDS: &[&str] = &["exception", "error", "err", "e"];
+
+/// The `gen_ai.*` text that is known to be no content. While words are hidden, other such text is too.
+const PLAIN_GEN_AI: &[&str] = &[
+    "gen_ai.agent",
+    "gen_ai.data_source.id",
+    "gen_ai.evaluation.name",
+    "gen_ai.evaluation.score",
+    "gen_ai.output.type",
+    "gen_ai.request.encoding_formats",
+    "gen_ai.request.stop_sequences",
+    "gen_ai.response.id",
+    "gen_ai.tool.call.id",
+    "gen_ai.tool.call.outcome",
+    "gen_ai.tool.description",
+    "gen_ai.tool.type",
+    "gen_ai.workflow.name",
+];
 
 /// What `hide_all` lets through. It is a list of the harmless, so a new key is hidden by default.
 const NOT_CONTENT: &[&str] = &[
@@ -108,6 +135,7 @@ const NOT_CONTENT: &[&str] = &[
     "graph.node",
     "exception.type",
     "exception.escaped",
+    "error.type",
     "llm.provider",
     "llm.system",
     "llm.model_name",
@@ -131,7 +159,11 @@ const NOT_CONTENT: &[&str] = &[
     "gen_ai.system",
     "gen_ai.request.model",
     "gen_ai.response.model",
+    "gen_ai.response.finish_reasons",
     "gen_ai.usage",
+    "gen_ai.agent.name",
+    "gen_ai.tool.name",
+    "gen_ai.conversation.id",
 ];
 
 /// Whether `key` is `root` or lies under it.
@@ -139,15 +171,46 @@ pub(super) fn under(key: &str, root: &str) -> bool {
     key.strip_prefix(root).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
-/// The rule by which `hide` hides `key`.
-pub(super) fn find(hide: Hide, key: &str) -> Option<&'static Rule> {
-    let named = RULES.iter().find(|rule| {
-        hide.any(rule.when)
-            && under(key, rule.root)
-            && (rule.endings.is_empty() || rule.endings.iter().any(|end| key.ends_with(end)))
-    });
-    named.or_else(|| {
-        let content = hide.any(Hide::ALL) && !NOT_CONTENT.iter().any(|root| under(key, root));
-        content.then_some(&EVERYTHING_ELSE)
-    })
+pub(super) fn is_never_content(key: &str) -> bool {
+    NOT_CONTENT.iter().any(|root| under(key, root))
+}
+
+/// The fields that `tracing` recorded as errors, whatever their names: each has its sources beside it.
+pub(super) fn error_fields(hide: Hide, attributes: &[KeyValue]) -> Vec<String> {
+    let lists = attributes.iter().filter(|it| matches!(it.value, Value::Array(Array::String(_))));
+    let names = lists.filter_map(|it| it.key.as_str().strip_suffix(".chain"));
+    names.filter(|_| hide.any(Hide::ERRORS)).map(String::from).collect()
+}
+
+/// The rule by which `hide` hides `attribute`. `errors` are the [`error_fields`] around it.
+pub(super) fn find(hide: Hide, attribute: &KeyValue, errors: &[String]) -> Option<&'static Rule> {
+    let key = attribute.key.as_str();
+    let named = RULES.iter().find(|rule| hide.any(rule.when) && rule.names(key));
+    let is_text = matches!(attribute.value, Value::String(_) | Value::Array(Array::String(_)));
+    let is_error = || {
+        let mut fields = ERROR_FIELDS.iter().copied().chain(errors.iter().map(String::as_str));
+        fields.any(|root| under(key, root)) || key.ends_with(".error") || key.ends_with("_error")
+    };
+    let is_unknown_gen_ai = || {
+        under(key, "gen_ai")
+            && !PLAIN_GEN_AI.iter().any(|root| under(key, root))
+            && !RULES.iter().any(|rule| rule.when != Hide::PARAMETERS && rule.names(key))
+            && attribute.value.as_str().parse::<f64>().is_err()
+    };
+    let words = Hide::SENT.with(Hide::ANSWERED);
+    let rule = match named {
+        Some(rule) => rule,
+        None if hide.any(Hide::ERRORS) && is_text && is_error() => &ERROR_TEXT,
+        None if hide.any(Hide::ALL) => &UNKNOWN,
+        None if hide.any(words) && is_text && is_unknown_gen_ai() => &UNKNOWN,
+        None => return None,
+    };
+    (!is_never_content(key)).then_some(rule)
+}
+
+impl Rule {
+    fn names(&self, key: &str) -> bool {
+        under(key, self.root)
+            && (self.endings.is_empty() || self.endings.iter().any(|end| key.ends_with(end)))
+    }
 }

@@ -1,7 +1,7 @@
 //! What is done to any recorded text: the cut at the limit, NUL, and base64 data URIs.
 
 use super::byte_search::has_nul;
-use super::policy::Limits;
+use super::limits::Limits;
 use std::ops::Range;
 
 /// What stands in place of hidden content.
@@ -44,11 +44,15 @@ pub(crate) fn find_data_uri(text: &str, longest: usize, before: usize) -> Option
     })
 }
 
-fn end_of_base64(bytes: &[u8], mut at: usize) -> usize {
-    let digit = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=-_%".contains(byte);
+/// In either alphabet, or percent-encoded.
+pub(super) fn is_base64_digit(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"+/=-_%".contains(byte)
+}
+
+pub(super) fn end_of_base64(bytes: &[u8], mut at: usize) -> usize {
     let mut line = at;
     loop {
-        at += bytes[at..].iter().take_while(|byte| digit(byte)).count();
+        at += bytes[at..].iter().take_while(|byte| is_base64_digit(byte)).count();
         // Encoders wrap lines at 64 or 76 digits, and JSON writers may escape a slash.
         let wrapped = at - line >= 60;
         at += match bytes[at..] {
@@ -63,6 +67,16 @@ fn end_of_base64(bytes: &[u8], mut at: usize) -> usize {
         };
         line = at;
     }
+}
+
+/// Whether `text` has more than `length` base64 digits in a row. It looks at few bytes if not.
+pub(super) fn has_base64(text: &str, length: usize) -> bool {
+    let digit = |byte: &&u8| is_base64_digit(byte) || **byte == b'\\';
+    (length..text.len()).step_by(length.saturating_add(1)).any(|at| {
+        let (before, after) = text.as_bytes().split_at(at);
+        before.iter().rev().take_while(digit).count() + after.iter().take_while(digit).count()
+            > length
+    })
 }
 
 /// Text made fit to export.

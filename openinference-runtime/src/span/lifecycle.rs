@@ -255,6 +255,7 @@ impl Open {
             }
         }
         self.attributes.append(&mut by_hand.attributes);
+        policy.mask_before_merging(&mut self.attributes, *kind);
         metadata::merge(&mut self.attributes, self.inherited);
         keep_last(&mut self.attributes, |attribute| attribute.key.as_str());
         order::leave_out_kind(&mut self.attributes, *kind);

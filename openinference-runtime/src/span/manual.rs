@@ -204,11 +204,13 @@ impl Span {
         Some(more.map_or_else(|| own.clone(), |more| own.and(&more)))
     }
 
+    pub(super) fn kind(&self) -> Kind {
+        if let Target::Ours(shared) = &self.target { shared.kind } else { Kind::Unknown }
+    }
+
     fn capture(&self, side: Side, value: &dyn Subject, hides: fn(&Policy, Kind) -> bool) {
         let Some(policy) = self.policy().filter(|_| self.is_recording()) else { return };
-        let kind =
-            if let Target::Ours(shared) = &self.target { shared.kind } else { Kind::Unknown };
-        if hides(&policy, kind) {
+        if hides(&policy, self.kind()) {
             self.set_attribute(side.value, REDACTED);
         } else if let Some(text) = Writer::text(value, &policy.limits) {
             self.set_attributes(text.on(side));

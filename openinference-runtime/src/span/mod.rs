@@ -19,7 +19,7 @@ use crate::model::Kind;
 
 /// Whether what a server said about a request may quote a part of it that `span` hides.
 pub fn may_quote_hidden_input(span: &Span, said: &str) -> bool {
-    span.policy().is_some_and(|policy| policy.may_quote_hidden_input(said))
+    span.policy().is_some_and(|policy| policy.may_quote_hidden_input(span.kind(), said))
 }
 
 /// Whether `span` hides its input, its output or its errors.

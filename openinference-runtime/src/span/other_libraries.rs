@@ -96,9 +96,11 @@ impl Parts<'_> {
     pub fn mask(self, scoped: Option<&Policy>) {
         let process = global::get();
         let policy = scoped.map_or_else(|| process.policy.clone(), |it| process.policy.and(it));
+        let kind = kind_among(self.attributes);
+        policy.mask_before_merging(self.attributes, kind);
         metadata::merge(self.attributes, 0);
         keep_last(self.attributes, |attribute| attribute.key.as_str());
-        policy.mask(self.attributes, kind_among(self.attributes));
+        policy.mask(self.attributes, kind);
         policy.clean_name(self.name);
         policy.mask_status(self.status);
         self.events.iter_mut().for_each(|event| policy.mask_event(event));

@@ -16,6 +16,7 @@
 //! ```
 
 mod blocks;
+mod fields;
 mod metadata;
 mod routes;
 mod stream;
@@ -29,6 +30,7 @@ use super::model::{Maybe, is_exposed};
 use crate::Attributes;
 use crate::attributes::Llm;
 use crate::semconv::{METADATA, llm_provider, llm_system};
+use fields::FIELDS;
 use serde::Serialize;
 
 /// The attributes of a request: its JSON, model, parameters, messages and tools.
@@ -64,7 +66,7 @@ pub(crate) fn read_request(mut body: Doc, model: Option<&str>) -> Attributes {
         .input_messages(messages.items().flat_map(blocks::input))
         .tools(tools::offered(tools, &all_blocks).into_iter().map(Json::to_text));
     let flattened = Attributes::from(llm).with(METADATA, metadata::of_request(&all_blocks));
-    body.into_input(flattened)
+    FIELDS.mark(body.into_input(flattened))
 }
 
 pub(crate) fn read_response(body: Doc) -> Attributes {
@@ -75,5 +77,5 @@ pub(crate) fn read_response(body: Doc) -> Attributes {
         .output_messages([blocks::output(response)]);
     let flattened = llm + usage::read(response.get("usage"));
     let flattened = flattened.with(METADATA, metadata::of_response(response));
-    body.into_output(flattened)
+    FIELDS.mark(body.into_output(flattened))
 }

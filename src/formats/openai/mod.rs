@@ -19,6 +19,7 @@ mod chat;
 mod chat_stream;
 mod deltas;
 mod embeddings;
+mod fields;
 mod items;
 mod responses;
 mod responses_stream;
@@ -33,6 +34,7 @@ use super::json::{Doc, Json};
 use crate::Attributes;
 use crate::attributes::Message;
 use crate::semconv::{LLM_SYSTEM, llm_system};
+use fields::FIELDS;
 use serde::Serialize;
 
 /// The attributes of a request: its JSON, model, parameters, messages and tools.
@@ -92,7 +94,7 @@ impl Api {
             Self::Responses => responses::request(body.root()),
             Self::Embeddings => embeddings::request(body.root()).into(),
         };
-        body.into_input(flattened.with(LLM_SYSTEM, llm_system::OPENAI))
+        FIELDS.mark(body.into_input(flattened.with(LLM_SYSTEM, llm_system::OPENAI)))
     }
 }
 
@@ -113,5 +115,5 @@ fn read_response_with(mut body: Doc, answer: fn(Json) -> Message) -> Attributes 
     };
     // Generated images are attributes of their own, where the size limit applies to each.
     body.edit(|response, edit| items::drop_images(response.get("output"), edit));
-    body.into_output(flattened)
+    FIELDS.mark(body.into_output(flattened))
 }

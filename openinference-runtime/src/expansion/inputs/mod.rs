@@ -86,7 +86,7 @@ impl<'a> Inputs<'a> {
 
     /// Records a reranker's query.
     pub fn query(&mut self, query: &dyn Subject) {
-        if self.open.policy().hides_input(Kind::Reranker) {
+        if self.open.policy().hides_query() {
             self.open.set(semconv::RERANKER_QUERY, REDACTED);
         } else if let Some(query) = Writer::text(query, &self.open.policy().limits) {
             self.open.set(semconv::RERANKER_QUERY, query.text);

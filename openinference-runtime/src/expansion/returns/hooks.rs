@@ -194,7 +194,8 @@ impl<A, T> Accumulating<A, T> {
     fn check(&self, open: &mut Open, exhausted: bool) {
         let state = self.0.as_ref().filter(|_| !open.has_failed());
         if let Some(error) = state.and_then(|state| (self.1.failure)(state, exhausted)) {
-            let error = error.withheld_if(|said| open.policy().may_quote_hidden_input(said));
+            let error =
+                error.withheld_if(|said| open.policy().may_quote_hidden_input(open.kind(), said));
             open.fail(Failure::error("ApiError", &error, &open.policy().limits));
         }
     }

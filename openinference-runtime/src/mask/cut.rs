@@ -1,7 +1,7 @@
 //! The one place that cuts a value, and takes the JSON label off what no longer parses.
 
 use super::byte_search::has_nul;
-use super::policy::Limits;
+use super::limits::Limits;
 use super::side::{JSON, PLAIN, Side};
 use super::text;
 use crate::model::last;
