@@ -7,6 +7,8 @@ pub mod semconv;
 mod host;
 mod model;
 
+mod credentials;
+
 mod mask;
 
 mod global;
@@ -44,6 +46,7 @@ pub mod __private {
 /// What the `openinference` crate builds on. Not public API.
 #[doc(hidden)]
 pub mod __internal {
+    pub use crate::capture::Credentials;
     pub use crate::diagnostics::guarded;
     pub use crate::diagnostics::{Escaped, warn, warn_now};
     pub use crate::global::sdk_disabled;

@@ -102,3 +102,75 @@ fn an_endless_run_of_errors_adds_few_events() {
     let span = only(|| failing().take(5000).count());
     assert_eq!((span.error(), span.events().len()), (Some("0"), 33));
 }
+
+#[test]
+fn many_bytes_record_their_length() {
+    #[derive(Serialize)]
+    struct Upload {
+        data: Vec<u8>,
+    }
+    #[chain]
+    fn call(
+        image: &[u8],
+        body: axum::body::Bytes,
+        upload: Upload,
+        few: &[u8],
+        prompt: &str,
+    ) -> Vec<u8> {
+        let _ = (image, body, few, prompt);
+        upload.data
+    }
+    let upload = Upload { data: vec![0; 1025] };
+    let span = only(|| call(&vec![0; 3 << 20], vec![0; 2000].into(), upload, &[7; 1024], "What?"));
+    let expected = json!({
+        "image": "<3145728 bytes>", "body": "<2000 bytes>", "upload": { "data": "<1025 bytes>" },
+        "few": vec![7; 1024], "prompt": "What?",
+    });
+    assert_eq!((span.json("input.value"), span.output()), (Some(expected), "<1025 bytes>"));
+}
+
+#[chain]
+fn several(page: &str, numbers: &[u32], prompt: &str) {
+    let _ = (page, numbers, prompt);
+}
+
+#[test]
+fn large_parameters_share_the_room_that_the_others_leave() {
+    let scope = using_trace_config(TraceConfig::new().max_value_length(1000));
+    let span = only(|| scope.run(|| several(&"潮\"".repeat(999), &[1; 999], "What?")));
+    let input = span.json("input.value").unwrap();
+    assert!((990..=1000).contains(&span.input().len()));
+    assert_eq!(span.text("input.mime_type"), Some("application/json"));
+    for (name, start) in [("page", "潮\"潮"), ("numbers", "[1,1,")] {
+        let text = input[name].as_str().unwrap();
+        assert!(text.starts_with(start) && text.ends_with(CUT) && text.len() > 300, "{text}");
+    }
+    assert_eq!(input["prompt"], "What?");
+}
+
+fn without_acme() -> TraceConfig {
+    TraceConfig::new().redact(|_, value| Some(value.as_str().replace("ACME", "----").into()))
+}
+
+#[test]
+fn a_redactor_reads_a_large_parameter_before_it_is_cut() {
+    for limit in 300..305 {
+        let scope = using_trace_config(without_acme().max_value_length(limit));
+        let span = only(|| scope.run(|| several(&"ACME ".repeat(99), &[], "ACME?")));
+        assert!(!span.input().contains('A'), "{}", span.input());
+        assert_eq!(span.json("input.value").unwrap()["prompt"], "----?");
+    }
+}
+
+#[test]
+fn a_redactor_reads_a_streams_text_whole() {
+    #[chain]
+    fn pieces() -> impl Iterator<Item = &'static str> {
+        ["AC", "ME", "!"].into_iter()
+    }
+    assert_eq!(only(|| pieces().count()).output(), r#"["AC","ME","!"]"#);
+    assert_eq!(
+        only(|| using_trace_config(without_acme()).run(|| pieces().count())).output(),
+        "----!"
+    );
+}

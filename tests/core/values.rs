@@ -194,3 +194,56 @@ fn every_character_is_escaped_as_serde_json_does_wherever_it_stands() {
     let span = only(|| take(&texts));
     assert_eq!(span.json("input.value"), Some(json!(texts)));
 }
+
+macro_rules! texts {
+    ($($name:ident $(, $shows:ident $text:literal)?;)*) => {$(
+        struct $name(String);
+
+        impl AsRef<str> for $name {
+            fn as_ref(&self) -> &str {
+                &self.0
+            }
+        }
+
+        $(impl fmt::$shows for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(&$text.replace("TEXT", &format!("{:?}", self.0)))
+            }
+        })?
+    )*};
+}
+
+texts! {
+    Starred, Display "***";
+    Muted, Debug "Muted(..)";
+    Open, Debug "Open(TEXT)";
+    Mute;
+}
+
+#[test]
+fn text_that_a_type_keeps_back_is_not_taken_from_as_ref() {
+    #[chain]
+    fn call(a: &Starred, b: Muted, c: Open, d: Mute) -> Muted {
+        let _ = (a, c, d);
+        b
+    }
+    let text = || "a \"b\"\n".to_owned();
+    let span = only(|| call(&Starred(text()), Muted(text()), Open(text()), Mute(text())));
+    let expected = json!({ "a": "***", "b": "Muted(..)", "c": text(), "d": text() });
+    assert_eq!((span.json("input.value"), span.output()), (Some(expected), "Muted(..)"));
+
+    #[chain]
+    fn long(text: Open) {
+        let _ = text;
+    }
+    assert_eq!(only(|| long(Open("tide\n".repeat(9999)))).input(), "tide\n".repeat(9999));
+}
+
+#[test]
+fn a_models_stream_of_displayed_text_is_joined() {
+    #[llm]
+    fn tokens() -> impl Iterator<Item = Starred> {
+        ["a", "b"].into_iter().map(|text| Starred(text.into()))
+    }
+    assert_eq!(only(|| tokens().count()).output(), "******");
+}

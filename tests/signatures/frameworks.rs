@@ -107,6 +107,7 @@ fn a_test_function_is_traced_like_any_other() {
 #[test]
 fn instrument_below_still_sees_the_patterns() {
     struct Opaque;
+    struct State<T>(T);
 
     #[chain]
     #[instrument(skip(_state))]

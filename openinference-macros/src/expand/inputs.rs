@@ -1,7 +1,6 @@
 //! Starting the span, and recording what is known before the body runs.
 
 use super::body::Body;
-use super::credentials::is_credential;
 use super::hook;
 use super::hygiene::local;
 use crate::parse::{Binding, SpanAttribute};
@@ -73,13 +72,24 @@ impl Recorder<'_> {
         }
         let parameters = self.recorded.iter().map(|binding| {
             let (key, cfgs, value) = (binding.key(), &binding.of.cfgs, reference(binding));
-            if is_credential(&key) {
-                quote!(#(#cfgs)* (#key, &#private::Redacted))
-            } else {
-                quote!(#(#cfgs)* (#key, &#private::see(#value).probe_subject()))
-            }
+            let (role, value) = (self.role(binding), self.subject(&value));
+            quote!(#(#cfgs)* #private::Argument::new(#key, #role, &#value))
         });
         quote!(#inputs.parameters(&[#(#parameters),*]);)
+    }
+
+    /// A value, with the best way to record it.
+    fn subject(&self, value: &TokenStream) -> TokenStream {
+        let private = self.private;
+        quote!(#private::see(#value).probe_value().probe_way())
+    }
+
+    /// A name's role is told by the type of the whole parameter, which a pattern takes apart.
+    fn role(&self, binding: &Binding) -> TokenStream {
+        let (private, holder) = (self.private, &binding.of.holder);
+        let whole = if binding.of.view.is_some() { quote!(&#holder) } else { reference(binding) };
+        let is_whole = binding.of.binds_whole();
+        quote!(#private::Role::of(#whole, #is_whole))
     }
 
     /// The options that only this kind has.
@@ -90,7 +100,8 @@ impl Recorder<'_> {
             if option == "parameters" {
                 return quote!(#inputs.attribute(#key, &mut || #private::Inputs::schema(#value)););
             }
-            quote!(#inputs.attribute(#key, &mut || #private::see(#value).probe_attribute());)
+            let value = self.subject(&value);
+            quote!(#inputs.attribute(#key, &mut || #value.probe_attribute());)
         });
         options.collect()
     }
@@ -111,8 +122,8 @@ impl Recorder<'_> {
         let description = lacks("description").then(|| quote!(#inputs.documentation(#docs);));
         let parameters = self.recorded.iter().map(|binding| {
             let (key, cfgs, value) = (binding.key(), &binding.of.cfgs, reference(binding));
-            let docs = text(&binding.of.docs);
-            quote!(#(#cfgs)* #private::see(#value).probe_parameter(#key, #docs))
+            let (docs, role) = (text(&binding.of.docs), self.role(binding));
+            quote!(#(#cfgs)* #private::see(#value).probe_parameter(#key, #docs, #role))
         });
         let schema = lacks("parameters").then(|| quote!(#inputs.signature(&[#(#parameters),*]);));
         quote!(#description #schema)
@@ -123,7 +134,10 @@ impl Recorder<'_> {
         let steps = self.recorded.iter().map(|binding| {
             let (cfgs, value) = (&binding.of.cfgs, reference(binding));
             let step = match binding.key().as_str() {
-                "query" => quote!(#inputs.query(&#private::see(#value).probe_subject());),
+                "query" => {
+                    let query = self.subject(&value);
+                    quote!(#inputs.query(&#query);)
+                }
                 "top_k" | "top_n" => self.attribute(&"reranker.top_k", &value),
                 _ => quote!(#inputs.documents(#private::see(#value).probe_documents());),
             };
@@ -139,7 +153,8 @@ impl Recorder<'_> {
 
     fn attribute(&self, key: &dyn ToTokens, value: &TokenStream) -> TokenStream {
         let Self { private, inputs, .. } = self;
-        quote!(#inputs.attribute(#key, &mut || #private::see(#value).typed().probe_attribute());)
+        let value = quote!(#private::see(#value).typed().probe_value().probe_way());
+        quote!(#inputs.attribute(#key, &mut || #value.probe_attribute());)
     }
 }
 

@@ -3,7 +3,6 @@
 mod async_trait;
 mod body;
 mod closure;
-mod credentials;
 mod function;
 mod generic_error;
 mod hook;

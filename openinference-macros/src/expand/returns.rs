@@ -141,9 +141,9 @@ impl Returns {
             _ if self.end == End::Untyped => None,
             Output::Skip => Some(quote!(skip_output())),
             Output::Capture if layer.span.is_some_and(|span| span.kind.structured) => {
-                Some(quote!(structured().probe_value()))
+                Some(quote!(structured().probe_value().probe_way()))
             }
-            Output::Capture => Some(quote!(probe_value())),
+            Output::Capture => Some(quote!(probe_value().probe_way())),
             Output::Process(process) => {
                 let output = local("output");
                 let called = hook::call(process, &[(&[], quote!(#output))], &layer.private);

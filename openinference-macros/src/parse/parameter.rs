@@ -89,6 +89,16 @@ impl Parameter {
         is_plain(&self.pattern)
     }
 
+    /// Whether one name takes the argument, or all that it wraps, as in `Json(body)`.
+    pub fn binds_whole(&self) -> bool {
+        match &self.view {
+            Some(Pat::TupleStruct(wrapper)) => {
+                wrapper.elems.len() == 1 && matches!(wrapper.elems[0], Pat::Ident(_))
+            }
+            _ => self.names.len() == 1 && matches!(self.view, None | Some(Pat::Ident(_))),
+        }
+    }
+
     pub fn bindings(&self) -> impl Iterator<Item = Binding<'_>> {
         self.names.iter().map(|ident| Binding { ident, of: self })
     }

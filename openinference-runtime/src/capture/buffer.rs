@@ -135,31 +135,37 @@ impl Buffer {
         if self.full { Err(Stop) } else { Ok(()) }
     }
 
-    /// Appends what `value` displays, cut after `most` bytes.
-    pub fn display(&mut self, value: &dyn Display, escape: bool, most: usize) -> Written {
-        let mut sink = Sink { buffer: self, escape, left: most, was_cut: false };
-        let written = write!(sink, "{value}");
-        if sink.was_cut { self.push(text::CUT) } else { written.map_err(|_| Stop) }
+    /// Appends what `value` displays.
+    pub fn display(&mut self, value: &dyn Display, escape: bool) -> Written {
+        write!(Sink { buffer: self, escape }, "{value}").map_err(|_| Stop)
+    }
+
+    /// Replaces what was written from `start` on, if `change` finds cause to. It is told whether
+    /// the text was cut.
+    pub fn amend(
+        &mut self,
+        start: usize,
+        change: impl FnOnce(&str, bool) -> Option<String>,
+    ) -> Written {
+        let was_full = self.full;
+        if let Some(changed) = change(&self.text[start..], was_full) {
+            self.text.truncate(start);
+            self.full = false;
+            self.push(&changed)?;
+            self.full = was_full;
+        }
+        if was_full { Err(Stop) } else { Ok(()) }
     }
 }
 
 struct Sink<'a> {
     buffer: &'a mut Buffer,
     escape: bool,
-    left: usize,
-    was_cut: bool,
 }
 
 impl fmt::Write for Sink<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        if self.was_cut {
-            return Err(fmt::Error);
-        }
-        let fits = &text[..text.floor_char_boundary(self.left)];
-        self.left -= fits.len();
-        self.was_cut = fits.len() < text.len();
-        let written = self.buffer.content(fits, self.escape);
-        if written.is_err() || self.was_cut { Err(fmt::Error) } else { Ok(()) }
+        self.buffer.content(text, self.escape).map_err(|_| fmt::Error)
     }
 }
 

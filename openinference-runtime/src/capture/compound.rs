@@ -1,7 +1,9 @@
 //! The serializer's arrays and objects.
 
 use super::buffer::{Stop, Written};
+use super::type_name::is_tuple;
 use super::writer::{Shape, Writer};
+use crate::credentials::{self, Place};
 use crate::mask::text::CUT;
 use serde::{Serialize, ser};
 
@@ -20,6 +22,8 @@ pub struct Compound<'a> {
     writer: &'a mut Writer,
     state: State,
     closing: &'static str,
+    /// Where the array or object itself stands.
+    place: Place,
 }
 
 impl<'a> Compound<'a> {
@@ -42,26 +46,26 @@ impl<'a> Compound<'a> {
         let mut outer = Self::open(writer, "{", closing)?;
         if outer.name(name)? {
             outer.writer.buffer.push(opening)?;
-            outer.state = State::Empty;
+            (outer.state, outer.place) = (State::Empty, outer.place.variant(name));
         }
         Ok(outer)
     }
 
     pub(super) fn verbatim(writer: &'a mut Writer, shape: Shape) -> Self {
-        Self { writer, state: State::Verbatim(shape), closing: "" }
+        Self { place: writer.place, writer, state: State::Verbatim(shape), closing: "" }
     }
 
     /// Each closing bracket stands for one level.
     #[inline]
     fn open(writer: &'a mut Writer, opening: &str, closing: &'static str) -> Result<Self, Stop> {
         if writer.depth + closing.len() >= writer.buffer.limits.depth {
-            writer.string(CUT)?;
-            return Ok(Self { writer, state: State::Skipping, closing: "" });
+            writer.name(CUT)?;
+            return Ok(Self { place: writer.place, writer, state: State::Skipping, closing: "" });
         }
         (writer.bare, writer.shape) = (false, Shape::Json);
         writer.depth += closing.len();
         writer.buffer.push(opening)?;
-        Ok(Self { writer, state: State::Empty, closing })
+        Ok(Self { place: writer.place, writer, state: State::Empty, closing })
     }
 
     /// Starts an element, and tells whether to write it.
@@ -85,35 +89,74 @@ impl<'a> Compound<'a> {
         if !self.next()? {
             return Ok(false);
         }
-        self.writer.string(name)?;
+        self.writer.name(name)?;
         self.writer.buffer.push(":")?;
         Ok(true)
     }
 
     #[inline]
-    fn element<T: Serialize + ?Sized>(&mut self, value: &T) -> Written {
+    pub(super) fn element<T: Serialize + ?Sized>(&mut self, value: &T) -> Written {
+        if !self.next()? {
+            return Ok(());
+        }
+        self.writer.place = match self.place {
+            // This is how headers and queries are often kept.
+            Place::Plain if is_tuple(std::any::type_name::<T>()) => Place::Pair,
+            place => place.element(),
+        };
+        self.member(value)
+    }
+
+    /// Writes what a newtype variant holds.
+    pub(super) fn content<T: Serialize + ?Sized>(&mut self, value: &T) -> Written {
+        self.writer.place = self.place;
         if self.next()? { self.writer.value(value) } else { Ok(()) }
     }
 
     #[inline]
-    pub(super) fn field<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Written {
+    fn field<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Written {
         if let State::Verbatim(shape) = self.state {
-            let bare = std::mem::replace(&mut self.writer.bare, true);
-            self.writer.value(value)?;
-            self.writer.shape = if bare { shape } else { Shape::Json };
-            self.writer.bare = bare;
-            return Ok(());
+            return self.json(value, shape);
         }
-        if self.name(name)? { self.writer.value(value) } else { Ok(()) }
+        if self.key(name)? { self.member(value) } else { Ok(()) }
+    }
+
+    fn key(&mut self, name: &str) -> Result<bool, Stop> {
+        self.writer.place = self.place.field(name);
+        self.name(name)
+    }
+
+    #[inline]
+    fn member<T: Serialize + ?Sized>(&mut self, value: &T) -> Written {
+        let start = self.writer.buffer.text.len();
+        self.writer.value(value)?;
+        if self.place == Place::Pair {
+            let text = self.writer.buffer.text[start..].trim_matches('"');
+            self.place = Place::pair_with(text, self.closing == "}");
+        }
+        Ok(())
+    }
+
+    /// Writes a string that is JSON already.
+    fn json<T: Serialize + ?Sized>(&mut self, value: &T, shape: Shape) -> Written {
+        let (start, place) = (self.writer.buffer.text.len(), self.place);
+        let bare = std::mem::replace(&mut self.writer.bare, true);
+        self.writer.place = Place::Unwatched;
+        let written = self.writer.value(value);
+        self.writer.shape = if bare { shape } else { Shape::Json };
+        self.writer.bare = bare;
+        self.writer.buffer.amend(start, |json, _| credentials::in_json(json, place))?;
+        written
     }
 
     /// Ends the key that starts at `start`. One that is not a string becomes its JSON, quoted.
     fn end_key(&mut self, start: usize) -> Written {
         if !self.writer.buffer.text[start..].starts_with('"') {
             let json = self.writer.buffer.text.split_off(start);
-            self.writer.string(&json)?;
+            self.writer.name(&json)?;
         }
         self.state = State::AfterKey;
+        self.writer.place = self.place.field(self.writer.buffer.text[start..].trim_matches('"'));
         self.writer.buffer.push(":")
     }
 
@@ -164,6 +207,7 @@ impl ser::SerializeMap for Compound<'_> {
             return Ok(());
         }
         let start = self.writer.mark().at;
+        self.writer.place = Place::root(self.place == Place::Unwatched);
         self.writer.value(key)?;
         self.end_key(start)
     }
@@ -173,7 +217,7 @@ impl ser::SerializeMap for Compound<'_> {
             State::Skipping => Ok(()),
             State::AfterKey => {
                 self.state = State::AfterValue;
-                self.writer.value(value)
+                self.member(value)
             }
             _ => Err(Stop),
         }

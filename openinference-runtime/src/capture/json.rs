@@ -2,7 +2,8 @@
 
 use super::buffer::{Stop, Written};
 use super::compound::Compound;
-use super::type_name;
+use super::known_types::is_untouchable;
+use super::type_name::is_byte;
 use super::writer::{Shape, Writer};
 use crate::mask::text::CUT;
 use serde::{Serialize, Serializer};
@@ -13,7 +14,7 @@ impl Writer {
     #[inline]
     pub(super) fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> Written {
         let name = std::any::type_name::<T>();
-        if type_name::is_untouchable(name) {
+        if is_untouchable(name) {
             return self.named(name);
         }
         let mark = self.mark();
@@ -22,7 +23,7 @@ impl Writer {
 
     fn wrapped<T: Serialize + ?Sized>(&mut self, value: &T) -> Written {
         if self.wrappers >= self.buffer.limits.depth.saturating_mul(4) {
-            return self.string(CUT);
+            return self.name(CUT);
         }
         self.wrappers += 1;
         self.value(value)?;
@@ -40,7 +41,7 @@ impl Writer {
 
     fn float(&mut self, number: impl Serialize + Display, finite: bool) -> Written {
         if !finite && self.bare {
-            return self.display(&number, usize::MAX);
+            return self.note(&number);
         }
         let mut digits = std::io::Cursor::new([0; 32]);
         serde_json::to_writer(&mut digits, &number).map_err(|_| Stop)?;
@@ -96,11 +97,23 @@ impl<'a> Serializer for &'a mut Writer {
     }
 
     fn collect_str<T: Display + ?Sized>(self, value: &T) -> Written {
-        self.display(&value, usize::MAX)
+        self.display(&value)
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Written {
         self.collect_seq(bytes)
+    }
+
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Written {
+        let mut items = items.into_iter();
+        if is_byte(std::any::type_name::<I::Item>())
+            && let Some(written) = self.instead_of_bytes(items.size_hint().0)
+        {
+            return written;
+        }
+        let mut array = Compound::array(self)?;
+        items.try_for_each(|item| array.element(&item))?;
+        array.close()
     }
 
     fn serialize_none(self) -> Written {
@@ -120,7 +133,7 @@ impl<'a> Serializer for &'a mut Writer {
     }
 
     fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Written {
-        self.display(&variant, usize::MAX)
+        if self.place.is_secret() { self.string(variant) } else { self.note(&variant) }
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(
@@ -138,8 +151,8 @@ impl<'a> Serializer for &'a mut Writer {
         variant: &'static str,
         value: &T,
     ) -> Written {
-        let mut object = Compound::object(self)?;
-        object.field(variant, value)?;
+        let mut object = Compound::variant(self, variant, "", "}")?;
+        object.content(value)?;
         object.close()
     }
 

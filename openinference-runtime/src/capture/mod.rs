@@ -2,48 +2,38 @@
 
 mod buffer;
 mod compound;
+mod debug;
+mod finished;
 mod items;
 mod json;
+pub(crate) mod known_types;
+pub(crate) mod members;
 pub(crate) mod subject;
+mod text;
 pub(crate) mod type_name;
 mod writer;
 
 pub use buffer::Stop;
+pub use finished::Credentials;
 pub(crate) use items::Items;
+pub use text::Text;
 pub use writer::Writer;
 
 use crate::global;
-use crate::mask::{JSON, Limits, PLAIN, Side};
-use opentelemetry::KeyValue;
+use crate::mask::Limits;
 use serde::Serialize;
 use subject::Serialized;
 
-/// A recorded value.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Text {
-    /// The value, within the limits.
-    pub text: String,
-    /// Whether it is a whole JSON document.
-    pub is_json: bool,
-}
-
-impl Text {
-    #[inline]
-    pub(crate) fn mime_type(&self) -> &'static str {
-        if self.is_json { JSON } else { PLAIN }
-    }
-
-    /// The value and its media type.
-    #[inline]
-    pub(crate) fn on(self, side: Side) -> [KeyValue; 2] {
-        let mime_type = self.mime_type();
-        [KeyValue::new(side.value, self.text), KeyValue::new(side.mime_type, mime_type)]
-    }
-}
-
-/// `value` as an attribute records it: a scalar bare, anything else as JSON, and `()` not at all.
+/// `value` as a field that holds JSON records it: a string as it is, since it is taken to be JSON
+/// already, and `()` not at all.
 pub fn to_text<T: Serialize + ?Sized>(value: &T) -> Option<Text> {
-    Writer::text(&Serialized(value), &limits())
+    let mut text = Writer::text(&Serialized(value), &limits())?;
+    // A cut text of the writer's own is read again here, in vain, but that is rare.
+    let start = text.text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
+    if !text.is_json && start.starts_with(['{', '[', '"']) {
+        text.text = Credentials::in_json(&text.text).unwrap_or(text.text);
+    }
+    Some(text)
 }
 
 /// A scope's tighter limits are applied later, with its masking.

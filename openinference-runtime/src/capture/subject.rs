@@ -1,29 +1,23 @@
-//! The five ways to record a value, best first.
+//! The ways to record a value, best first.
 
 use super::buffer::Stop;
-use super::type_name;
+use super::debug;
+use super::known_types::{holds_untouchable, is_untouchable};
 use super::writer::Writer;
 use serde::Serialize;
 use std::fmt::{Debug, Display};
 
-/// A value, together with the way to record it.
-pub trait Subject {
-    /// Writes the value.
-    fn write(&self, writer: &mut Writer) -> Result<(), Stop>;
-
-    /// The value's type, for the note that replaces it if it fails.
-    fn type_name(&self) -> &'static str;
-}
+pub use super::writer::Subject;
 
 macro_rules! subjects {
-    ($($(#[$doc:meta])* $name:ident[$($bound:tt)*] |$value:pat_param, $writer:ident| $write:expr;)*) => {$(
+    ($($(#[$doc:meta])* $name:ident[$($bound:tt)*] unless $harms:ident |$value:pat_param, $writer:ident| $write:expr;)*) => {$(
         $(#[$doc])*
         pub struct $name<'a, T: ?Sized>(pub &'a T);
 
         impl<T: ?Sized + $($bound)*> Subject for $name<'_, T> {
             #[inline]
             fn write(&self, $writer: &mut Writer) -> Result<(), Stop> {
-                if type_name::is_untouchable(std::any::type_name::<T>()) {
+                if $harms(std::any::type_name::<T>()) {
                     return $writer.named(self.type_name());
                 }
                 let $value = self.0;
@@ -39,15 +33,26 @@ macro_rules! subjects {
 
 subjects! {
     /// Through `Serialize`.
-    Serialized[Serialize] |value, writer| value.serialize(writer);
-    /// Through `AsRef<str>`.
-    Stringy[AsRef<str>] |value, writer| writer.string(value.as_ref());
+    Serialized[Serialize] unless is_untouchable |value, writer| value.serialize(writer);
+    /// Through `Display`, for a type that stands for text, so that a stream of them is joined.
+    DisplayedText[Display] unless holds_untouchable |value, writer| writer.display_text(&value);
     /// Through `Display`.
-    Displayed[Display] |value, writer| writer.display(&value, usize::MAX);
-    /// Through `Debug`.
-    Debugged[Debug] |value, writer| {
-        writer.display(&format_args!("{value:?}"), writer.buffer.limits.debug)
+    Displayed[Display] unless holds_untouchable |value, writer| writer.display(&value);
+    /// Through `AsRef<str>`, unless `Debug` keeps that text back.
+    DebuggedText[AsRef<str> + Debug] unless holds_untouchable |value, writer| {
+        match debug::shows(&value, value.as_ref(), writer.place, &writer.buffer.limits) {
+            true => writer.string(value.as_ref()),
+            false => writer.debug(&value),
+        }
     };
+    /// Through `AsRef<str>`.
+    Stringy[AsRef<str>] unless is_untouchable |value, writer| writer.string(value.as_ref());
+    /// Through `Debug`, or by their length if they are many.
+    DebuggedBytes[AsRef<[u8]> + Debug] unless holds_untouchable |value, writer| {
+        writer.instead_of_bytes(value.as_ref().len()).unwrap_or_else(|| writer.debug(&value))
+    };
+    /// Through `Debug`.
+    Debugged[Debug] unless holds_untouchable |value, writer| writer.debug(&value);
     /// By the name of its type.
-    Named[] |_, writer| writer.named(std::any::type_name::<T>());
+    Named[] unless is_untouchable |_, writer| writer.named(std::any::type_name::<T>());
 }

@@ -15,34 +15,20 @@ pub(crate) fn head(name: &str) -> String {
     name
 }
 
-fn referent(mut name: &str) -> &str {
+#[inline]
+pub(super) fn referent(mut name: &str) -> &str {
     while let Some(rest) = name.strip_prefix('&') {
         name = rest.strip_prefix("mut ").unwrap_or(rest);
     }
     name
 }
 
-/// Whether recording a value of this type could block, or use it up.
-///
-/// Only a name can tell this of a field deep inside a value, or of another crate's type.
 #[inline]
-pub(super) fn is_untouchable(name: &str) -> bool {
-    // These tests are on a constant, so for most types no code is left of them.
-    name.ends_with('>') && !name.starts_with("alloc::vec::") && looks_untouchable(name)
+pub(super) fn is_tuple(name: &str) -> bool {
+    name.starts_with('(') || name.starts_with("&(")
 }
 
-fn looks_untouchable(mut name: &str) -> bool {
-    const POINTERS: [&str; 4] =
-        ["alloc::sync::Arc<", "alloc::rc::Rc<", "alloc::boxed::Box<", "core::pin::Pin<"];
-    while let Some(inner) = POINTERS.iter().find_map(|it| referent(name).strip_prefix(it)) {
-        name = inner;
-    }
-    let name = referent(name);
-    if name.starts_with("core::") {
-        return false;
-    }
-    let path = name.split_once('<').map_or(name, |(path, _)| path);
-    let is_lock = (path.starts_with("std::sync::") || path.starts_with("lock_api::"))
-        && (path.ends_with("Mutex") || path.ends_with("::RwLock"));
-    is_lock || path.starts_with("itertools::format::Format")
+#[inline]
+pub(super) fn is_byte(name: &str) -> bool {
+    matches!(name, "u8" | "&u8")
 }

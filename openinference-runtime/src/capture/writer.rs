@@ -1,18 +1,31 @@
 //! Writes whole values, and contains their failures.
 
-use super::Text;
 use super::buffer::{Buffer, Stop, Written};
-use super::subject::Subject;
-use super::type_name;
+use super::text::Text;
+use super::{debug, type_name};
+use crate::credentials::{self, Place};
 use crate::diagnostics::guarded;
 use crate::mask::{Limits, text};
+use crate::model::REDACTED;
 use std::cell::Cell;
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
+
+/// More bytes than this are recorded as their length.
+const MOST_BYTES: usize = 1 << 10;
 
 /// A buffer larger than this is given away, not kept for the thread's next value.
 const KEPT: usize = 64 << 10;
 
 thread_local!(static SCRATCH: Cell<String> = const { Cell::new(String::new()) });
+
+/// A value, together with the way to record it.
+pub trait Subject {
+    /// Writes the value.
+    fn write(&self, writer: &mut Writer) -> Result<(), Stop>;
+
+    /// The value's type, for the note that replaces it if it fails.
+    fn type_name(&self) -> &'static str;
+}
 
 /// What a value outside any JSON container turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +51,8 @@ pub struct Writer {
     /// Whether a scalar is written unquoted.
     pub(super) bare: bool,
     pub(super) shape: Shape,
+    /// Where the next value stands.
+    pub(super) place: Place,
 }
 
 /// A place to go back to.
@@ -58,7 +73,8 @@ impl Writer {
     #[inline]
     fn on(text: String, limits: &Limits) -> Self {
         let buffer = Buffer { text, limits: *limits, full: false };
-        Self { buffer, depth: 0, wrappers: 0, skipped: 0, bare: false, shape: Shape::Nothing }
+        let (shape, place) = (Shape::Nothing, Place::Plain);
+        Self { buffer, depth: 0, wrappers: 0, skipped: 0, bare: false, shape, place }
     }
 
     /// A writer on the thread's spare buffer, so that the result is allocated once, at its size.
@@ -69,33 +85,39 @@ impl Writer {
 
     #[inline]
     pub(crate) fn text(subject: &dyn Subject, limits: &Limits) -> Option<Text> {
+        Self::text_at(subject, Place::root(limits.record_credentials), limits)
+    }
+
+    #[inline]
+    pub(crate) fn text_at(subject: &dyn Subject, place: Place, limits: &Limits) -> Option<Text> {
         let mut writer = Self::scratch(limits);
-        let shape = writer.write_bare(subject);
+        let shape = writer.write_bare(subject, place);
         let text = writer.finish(shape == Shape::Json);
         (shape != Shape::Nothing).then_some(text)
     }
 
     pub(crate) fn json(subject: &dyn Subject, limits: &Limits) -> Text {
         let mut writer = Self::scratch(limits);
-        writer.write(subject);
+        writer.write(subject, Place::root(limits.record_credentials));
         writer.finish(true)
     }
 
     /// Appends a value, unquoted if it is a scalar.
     #[inline]
-    pub(crate) fn write_bare(&mut self, subject: &dyn Subject) -> Shape {
+    pub(crate) fn write_bare(&mut self, subject: &dyn Subject, place: Place) -> Shape {
         (self.bare, self.shape) = (true, Shape::Nothing);
-        self.write(subject);
+        self.write(subject, place);
         self.bare = false;
         self.shape
     }
 
     /// Appends a value as JSON.
     #[inline]
-    pub(crate) fn write(&mut self, subject: &dyn Subject) {
+    pub(crate) fn write(&mut self, subject: &dyn Subject, place: Place) {
         if self.buffer.full {
             return;
         }
+        self.place = place;
         let mark = self.mark();
         if !matches!(guarded(|| subject.write(self)), Some(Ok(()))) {
             let _ = self.recover(mark, subject.type_name());
@@ -165,11 +187,26 @@ impl Writer {
         }
         self.buffer.text.truncate(mark.at);
         Mark { depth: self.depth, wrappers: self.wrappers, bare: self.bare, .. } = mark;
-        self.display(&format_args!("<unserializable {}>", type_name::short(type_name)), usize::MAX)
+        self.note(&format_args!("<unserializable {}>", type_name::short(type_name)))
     }
 
+    /// Appends a string of the user's.
     #[inline]
     pub(super) fn string(&mut self, text: &str) -> Written {
+        if self.place != Place::Plain || credentials::may_be_url(text) {
+            return self.suspect_string(text);
+        }
+        self.name(text)
+    }
+
+    #[inline(never)]
+    fn suspect_string(&mut self, text: &str) -> Written {
+        self.name(credentials::in_string(text, self.place, false).as_deref().unwrap_or(text))
+    }
+
+    /// Appends a string that is no credential.
+    #[inline]
+    pub(super) fn name(&mut self, text: &str) -> Written {
         if self.bare {
             self.shape = Shape::String;
             return self.buffer.content(text, false);
@@ -177,18 +214,50 @@ impl Writer {
         self.buffer.quoted(text)
     }
 
-    pub(super) fn display(&mut self, value: &dyn Display, most: usize) -> Written {
+    /// Appends what a value of the user's displays. That comes in pieces, so it is read afterwards.
+    pub(super) fn display(&mut self, value: &dyn Display) -> Written {
+        let (start, place, bare) = (self.buffer.text.len(), self.place, self.bare);
+        let written = self.note(value);
+        self.buffer.amend(start, |text, is_cut| match bare {
+            true => credentials::in_string(text, place, is_cut),
+            false => credentials::in_json(text, place),
+        })?;
+        written
+    }
+
+    pub(super) fn display_text(&mut self, value: &dyn Display) -> Written {
+        let written = self.display(value);
         if self.bare {
-            self.shape = Shape::Scalar;
-            return self.buffer.display(value, false, most);
+            self.shape = Shape::String;
         }
-        self.buffer.push("\"")?;
-        self.buffer.display(value, true, most)?;
-        self.buffer.push("\"")
+        written
+    }
+
+    pub(super) fn debug(&mut self, value: &dyn Debug) -> Written {
+        self.note(&debug::text(value, self.place, &self.buffer.limits).map_err(|_| Stop)?)
+    }
+
+    /// Appends what stands for `length` bytes, unless they are to be written out.
+    pub(super) fn instead_of_bytes(&mut self, length: usize) -> Option<Written> {
+        if self.place.is_secret() && length > 0 {
+            return Some(self.name(REDACTED));
+        }
+        (length > MOST_BYTES).then(|| self.note(&format_args!("<{length} bytes>")))
     }
 
     #[cold]
     pub(super) fn named(&mut self, type_name: &str) -> Written {
-        self.display(&format_args!("<{}>", type_name::short(type_name)), usize::MAX)
+        self.note(&format_args!("<{}>", type_name::short(type_name)))
+    }
+
+    /// Appends text that has no credential and is not a string of the user's.
+    pub(super) fn note(&mut self, text: &dyn Display) -> Written {
+        if self.bare {
+            self.shape = Shape::Scalar;
+            return self.buffer.display(text, false);
+        }
+        self.buffer.push("\"")?;
+        self.buffer.display(text, true)?;
+        self.buffer.push("\"")
     }
 }

@@ -8,10 +8,11 @@ mod drive;
 mod inputs;
 mod ladder;
 mod returns;
+mod ways;
 
 pub use call::{Call, Entered, MethodName, Returns};
 pub use drive::probe_after;
-pub use inputs::{Inputs, IntoAttributes, Parameter, Redacted, see};
+pub use inputs::{Argument, Inputs, IntoAttributes, Parameter, Role, see};
 pub use returns::probe;
 
 pub use crate::mask::TraceConfig;

@@ -4,8 +4,7 @@ use super::byte_search::has_nul;
 use super::limits::Limits;
 use std::ops::Range;
 
-/// What stands in place of hidden content.
-pub const REDACTED: &str = "__REDACTED__";
+pub use crate::model::REDACTED;
 
 /// What ends a value that was cut.
 pub const CUT: &str = "…[truncated]";

@@ -13,3 +13,6 @@ pub use id::{ParseIdError, SpanId, TraceId};
 pub use kind::Kind;
 pub use value::IntoValue;
 pub(crate) use value::widen;
+
+/// What stands in place of hidden content.
+pub const REDACTED: &str = "__REDACTED__";

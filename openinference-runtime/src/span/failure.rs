@@ -2,7 +2,9 @@
 
 use crate::capture::subject::{Displayed, Subject};
 use crate::capture::{Writer, type_name};
+use crate::credentials::{self, Place};
 use crate::diagnostics::guarded;
+use crate::mask::text::CUT;
 use crate::mask::{Limits, event};
 use opentelemetry::KeyValue;
 use opentelemetry::trace::{Event, Status};
@@ -66,7 +68,10 @@ impl Failure {
 }
 
 fn text(subject: &dyn Subject, limits: &Limits) -> String {
-    Writer::text(subject, limits).map(|text| text.text).unwrap_or_default()
+    let text = Writer::text(subject, limits).map(|text| text.text).unwrap_or_default();
+    let (start, mark) = text.strip_suffix(CUT).map_or((&*text, ""), |start| (start, CUT));
+    let place = Place::root(limits.record_credentials);
+    credentials::in_text(start, place, !mark.is_empty()).map(|start| start + mark).unwrap_or(text)
 }
 
 /// What `Span::record_error` takes. `How` only keeps the implementations apart, and is inferred.

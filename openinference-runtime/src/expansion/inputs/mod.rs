@@ -1,10 +1,12 @@
 //! What a span records before the body runs.
 
+mod argument;
 mod schema;
 mod seen;
 mod tool;
 
-pub use seen::{Redacted, see};
+pub use argument::{Argument, Role};
+pub use seen::see;
 pub use tool::Parameter;
 
 use crate::attributes::{Document, flatten_documents};
@@ -44,28 +46,14 @@ impl<'a> Inputs<'a> {
     }
 
     /// Records the parameters: one bare, and several as an object.
-    pub fn parameters(&mut self, parameters: &[(&'static str, &dyn Subject)]) {
-        let kind = self.open.kind();
-        let always_object = matches!(kind, Kind::Llm | Kind::Tool | Kind::Decision);
-        let limits = &self.open.policy().limits;
-        let text = match parameters {
-            [] if !always_object => None,
-            _ if self.open.policy().hides_input(kind) => {
-                return self.open.set(Side::INPUT.value, REDACTED);
-            }
-            [(_, only)] if !always_object => Writer::text(*only, limits),
-            _ => {
-                let mut writer = Writer::scratch(limits);
-                writer.begin("{");
-                for (index, (name, value)) in parameters.iter().enumerate() {
-                    writer.key(name, index == 0);
-                    writer.write(*value);
-                }
-                writer.punctuate("}");
-                Some(writer.finish(true))
-            }
-        };
-        if let Some(text) = text {
+    pub fn parameters(&mut self, arguments: &[Argument<'_>]) {
+        let (kind, policy) = (self.open.kind(), self.open.policy());
+        if argument::inputs(arguments).next().is_none() && !argument::is_always_object(kind) {
+            return;
+        }
+        if policy.hides_input(kind) {
+            self.open.set(Side::INPUT.value, REDACTED);
+        } else if let Some(text) = argument::text(arguments, kind, policy) {
             self.open.captured(Side::INPUT, text);
         }
     }

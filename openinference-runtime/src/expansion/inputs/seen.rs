@@ -1,15 +1,15 @@
 //! How a parameter or an option's value is recorded, by what its type implements.
 
 use crate::attributes::Document;
-use crate::capture::subject::{Debugged, Displayed, Named, Serialized, Stringy, Subject};
+use crate::capture::subject::Subject;
 use crate::capture::{Stop, Writer};
-use crate::expansion::ladder::{Or, Or0, Or2, Or3, Or4};
+use crate::expansion::ladder::{Or, Or3, Or4};
+use crate::expansion::ways::{Foot, Via};
 use crate::global;
-use crate::mask::text::REDACTED;
 use crate::model::IntoValue;
 use opentelemetry::Value;
-use serde::Serialize;
-use std::fmt::{Debug, Display};
+use std::fmt::Display;
+use std::marker::PhantomData;
 
 /// A borrowed value, at the foot of a ladder.
 pub struct Seen<'a, T: ?Sized>(pub(super) &'a T);
@@ -27,29 +27,46 @@ impl<'a, T: ?Sized> Seen<'a, T> {
     }
 }
 
-macro_rules! rungs {
-    ($($rung:ident: $subject:ident[$($bound:tt)*];)*) => {$(
-        impl<'a, T: ?Sized + $($bound)*> $rung<Seen<'a, T>> {
-            /// The value as a parameter.
-            #[inline]
-            pub fn probe_subject(&self) -> $subject<'a, T> {
-                $subject(self.seen())
-            }
+impl<'a, T: ?Sized> Foot for Seen<'a, T> {
+    type Value = T;
+    type Found<V> = Settled<'a, T, V>;
 
-            /// The value as an attribute that holds its text.
-            pub fn probe_attribute(&self) -> Option<Value> {
-                text(&$subject(self.seen()))
-            }
-        }
-    )*};
+    #[inline]
+    fn again(&self) -> Self {
+        Self(self.0)
+    }
+
+    #[inline]
+    fn found<V: Default>(&self) -> Settled<'a, T, V> {
+        Settled(self.0, PhantomData)
+    }
 }
 
-rungs! {
-    Or4: Serialized[Serialize];
-    Or3: Stringy[AsRef<str>];
-    Or2: Displayed[Display];
-    Or: Debugged[Debug];
-    Or0: Named[];
+/// A value, and the way `V` to record it.
+pub struct Settled<'a, T: ?Sized, V>(&'a T, PhantomData<V>);
+
+impl<T: ?Sized, V: Via<T>> Settled<'_, T, V> {
+    /// The way is found already.
+    #[inline]
+    pub fn probe_way(self) -> Self {
+        self
+    }
+
+    /// The value as an attribute that holds its text.
+    pub fn probe_attribute(self) -> Option<Value> {
+        text(&self)
+    }
+}
+
+impl<T: ?Sized, V: Via<T>> Subject for Settled<'_, T, V> {
+    #[inline]
+    fn write(&self, writer: &mut Writer) -> Result<(), Stop> {
+        V::subject(self.0).write(writer)
+    }
+
+    fn type_name(&self) -> &'static str {
+        std::any::type_name::<T>()
+    }
 }
 
 fn text(subject: &dyn Subject) -> Option<Value> {
@@ -68,8 +85,23 @@ where
     &'a T: IntoValue,
 {
     /// The value as an attribute of its own type.
-    pub fn probe_attribute(&self) -> Option<Value> {
-        self.seen().into_value()
+    pub fn probe_value(&self) -> Typed {
+        Typed(self.seen().into_value())
+    }
+}
+
+/// An attribute's value, with the methods of [`Settled`].
+pub struct Typed(Option<Value>);
+
+impl Typed {
+    /// The way is found already.
+    pub fn probe_way(self) -> Self {
+        self
+    }
+
+    /// The value.
+    pub fn probe_attribute(self) -> Option<Value> {
+        self.0
     }
 }
 
@@ -107,19 +139,5 @@ pub struct NameOnly(&'static str);
 impl Display for NameOnly {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "<{}>", crate::capture::type_name::short(self.0))
-    }
-}
-
-/// Stands for a parameter whose name marks a credential.
-#[derive(Debug)]
-pub struct Redacted;
-
-impl Subject for Redacted {
-    fn write(&self, writer: &mut Writer) -> Result<(), Stop> {
-        REDACTED.serialize(writer)
-    }
-
-    fn type_name(&self) -> &'static str {
-        REDACTED
     }
 }

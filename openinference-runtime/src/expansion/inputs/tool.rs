@@ -1,5 +1,6 @@
 //! A tool's parameters, as one JSON Schema.
 
+use super::argument::Role;
 use super::schema::{Generator, Known, Outlined};
 use super::seen::Seen;
 use crate::expansion::ladder::{Or, Or2, Or4};
@@ -10,6 +11,7 @@ use serde_json::{Value as Json, json};
 pub struct Parameter {
     name: &'static str,
     description: &'static str,
+    role: Role,
     type_name: &'static str,
     schema: fn(&mut Generator) -> Json,
 }
@@ -19,8 +21,8 @@ macro_rules! rungs {
         $(#[$cfg])?
         impl<T: ?Sized + $($bound)*> $rung {
             /// The value's type, as a tool's parameter.
-            pub fn probe_parameter(&self, name: &'static str, description: &'static str) -> Parameter {
-                Parameter { name, description, type_name: std::any::type_name::<T>(), schema: $schema }
+            pub fn probe_parameter(&self, name: &'static str, description: &'static str, role: Role) -> Parameter {
+                Parameter { name, description, role, type_name: std::any::type_name::<T>(), schema: $schema }
             }
         }
     )*};
@@ -37,10 +39,35 @@ rungs! {
 
 /// Written by hand, since `serde_json` would sort the parameters by name.
 pub(super) fn schema(name: Option<&str>, about: Option<&str>, parameters: &[Parameter]) -> String {
+    let parameters: Vec<_> = parameters.iter().filter(|it| it.role != Role::Plumbing).collect();
     let mut generator = Generator::default();
+    let (properties, required) = match parameters[..] {
+        [only] if only.role == Role::Arguments => of_fields(&(only.schema)(&mut generator)),
+        _ => of_parameters(&parameters, &mut generator),
+    };
+    let fields = [
+        Some(r#""type":"object""#.to_owned()),
+        name.map(|name| format!(r#""title":{}"#, json!(name))),
+        about.map(|about| format!(r#""description":{}"#, json!(about))),
+        Some(format!(r#""properties":{properties}"#)),
+        required.map(|required| format!(r#""required":{required}"#)),
+        generator.definitions().map(|definitions| format!(r#""$defs":{definitions}"#)),
+    ];
+    format!("{{{}}}", fields.into_iter().flatten().collect::<Vec<_>>().join(","))
+}
+
+/// The properties, and the names of those that are required.
+type Properties = (String, Option<Json>);
+
+fn of_fields(schema: &Json) -> Properties {
+    let properties = schema.get("properties").map_or("{}".to_owned(), Json::to_string);
+    (properties, schema.get("required").cloned())
+}
+
+fn of_parameters(parameters: &[&Parameter], generator: &mut Generator) -> Properties {
     let mut properties = Vec::new();
     for parameter in parameters {
-        let mut schema = (parameter.schema)(&mut generator);
+        let mut schema = (parameter.schema)(generator);
         let description = unindent(parameter.description);
         if let Some(schema) = schema.as_object_mut().filter(|_| !description.is_empty()) {
             schema.insert("description".to_owned(), description.into());
@@ -50,15 +77,7 @@ pub(super) fn schema(name: Option<&str>, about: Option<&str>, parameters: &[Para
     let optional =
         |it: &Parameter| it.type_name.trim_start_matches('&').starts_with("core::option::Option<");
     let required: Vec<_> = parameters.iter().filter(|it| !optional(it)).map(|it| it.name).collect();
-    let fields = [
-        Some(r#""type":"object""#.to_owned()),
-        name.map(|name| format!(r#""title":{}"#, json!(name))),
-        about.map(|about| format!(r#""description":{}"#, json!(about))),
-        Some(format!(r#""properties":{{{}}}"#, properties.join(","))),
-        (!required.is_empty()).then(|| format!(r#""required":{}"#, json!(required))),
-        generator.definitions().map(|definitions| format!(r#""$defs":{definitions}"#)),
-    ];
-    format!("{{{}}}", fields.into_iter().flatten().collect::<Vec<_>>().join(","))
+    (format!("{{{}}}", properties.join(",")), (!required.is_empty()).then(|| json!(required)))
 }
 
 /// The text of a doc comment, without the indentation that all its lines share.

@@ -2,50 +2,39 @@
 
 use super::shape::Probe;
 use super::{Close, Collect, Finish, Gather, Plan};
-use crate::capture::subject::{Debugged, Displayed, Named, Serialized, Stringy, Subject};
+use crate::capture::subject::Subject;
 use crate::capture::{Items, Writer};
 use crate::expansion::call::Call;
-use crate::expansion::ladder::{Or, Or0, Or2, Or3, Or4};
+use crate::expansion::ladder::Or4;
+use crate::expansion::ways::{Foot, Via};
 use crate::mask::Side;
 use crate::mask::text::REDACTED;
 use crate::model::Kind;
 use crate::span::Open;
-use serde::Serialize;
-use std::fmt::{Debug, Display};
 
-/// One of the ways to capture a `T`.
-pub trait Via<T>: Copy {
-    fn subject(value: &T) -> impl Subject;
+pub use crate::expansion::ways::ViaSerialize;
+
+impl<T, P> Foot for Probe<T, P> {
+    type Value = T;
+    type Found<V> = Plan<P, Captured<V>>;
+
+    #[inline]
+    fn again(&self) -> Self {
+        Self::default()
+    }
+
+    #[inline]
+    fn found<V: Default>(&self) -> Self::Found<V> {
+        Plan::new(Captured(V::default()))
+    }
 }
 
-macro_rules! rungs {
-    ($($rung:ident: $via:ident, $subject:ident[$($bound:tt)*];)*) => {$(
-        #[derive(Clone, Copy)]
-        pub struct $via;
-
-        impl<T: $($bound)*> Via<T> for $via {
-            #[inline]
-            fn subject(value: &T) -> impl Subject {
-                $subject(value)
-            }
-        }
-
-        impl<T: $($bound)*, P> $rung<Probe<T, P>> {
-            /// Captures the value, or each item.
-            #[inline]
-            pub fn probe_value(&self) -> Plan<P, Captured<$via>> {
-                Plan::new(Captured($via))
-            }
-        }
-    )*};
-}
-
-rungs! {
-    Or4: ViaSerialize, Serialized[Serialize];
-    Or3: ViaStr, Stringy[AsRef<str>];
-    Or2: ViaDisplay, Displayed[Display];
-    Or: ViaDebug, Debugged[Debug];
-    Or0: ViaName, Named[Sized];
+impl<P, Leaf> Plan<P, Leaf> {
+    /// The way is found already.
+    #[inline]
+    pub fn probe_way(self) -> Self {
+        self
+    }
 }
 
 #[derive(Clone, Copy)]
