@@ -17,6 +17,8 @@ mod capture;
 
 pub mod attributes;
 
+mod gen_ai;
+
 mod scope;
 
 mod span;
@@ -47,19 +49,18 @@ pub mod __private {
 #[doc(hidden)]
 pub mod __internal {
     pub use crate::capture::Credentials;
-    pub use crate::diagnostics::guarded;
     pub use crate::diagnostics::{Escaped, warn, warn_now};
-    pub use crate::global::sdk_disabled;
+    pub use crate::diagnostics::{guarded, untraced};
     pub use crate::host::env;
     pub use crate::host::thread_context::get as current_context;
     pub use crate::mask::text::{CUT, REDACTED};
-    pub use crate::mask::{Field, Fields, Policy, event, storable_json};
+    pub use crate::mask::{Field, Fields, event, storable_json};
     pub use crate::model::ApiError;
-    pub use crate::scope::context::with_scope_of;
     pub use crate::scope::masking_here;
-    pub use crate::scope::{isolated, scope_of, scope_under, scope_value};
+    pub use crate::scope::{isolated, scope_under, scope_value};
     pub use crate::span::BodyLimits;
     pub use crate::span::hides_content;
-    pub use crate::span::other_libraries::{Parts, inheritance, is_own, start_span};
+    pub use crate::span::other_libraries::{OtherSpans, Parts};
+    pub use crate::span::{Bridged, Entry, Origin};
     pub use crate::span::{kind_named, may_quote_hidden_input};
 }

@@ -2,3 +2,6 @@
 
 #[cfg(feature = "rmcp")]
 mod mcp;
+
+#[cfg(any(feature = "genai", feature = "rig"))]
+mod frameworks;

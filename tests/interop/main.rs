@@ -3,7 +3,13 @@
 mod client_errors;
 mod client_requests;
 mod console;
+mod gen_ai_read;
+mod gen_ai_written;
+mod own_provider;
 mod phoenix_feedback;
 mod phoenix_traces;
 mod propagation;
+mod shared_work;
+mod tokens_once;
 mod tracing_bridge;
+mod tracing_masking;

@@ -12,7 +12,7 @@ use tracing_opentelemetry::OpenTelemetrySpanExt;
 use tracing_subscriber::filter::LevelFilter;
 use tracing_subscriber::prelude::*;
 
-fn bridged(work: impl FnOnce()) -> Spans {
+pub fn bridged(work: impl FnOnce()) -> Spans {
     let layer = openinference::tracing::layer().with_filter(LevelFilter::INFO);
     capture(|| tracing::subscriber::with_default(tracing_subscriber::registry().with(layer), work))
         .1
@@ -106,6 +106,57 @@ fn a_scope_holds_inside_a_span_that_was_made_outside_it() {
         assert_line(&spans, &["job", "leaf"], Some("s1"));
         assert_eq!(spans.named("leaf").text("input.value"), Some("__REDACTED__"));
     }
+}
+
+#[test]
+fn a_gen_ai_span_joins_the_traced_function_that_it_is_made_in() {
+    #[agent]
+    fn answer(rootless: bool) {
+        let parent = if rootless { None } else { tracing::Span::current().id() };
+        let run = info_span!(parent: parent, "run", gen_ai.operation.name = "invoke_agent");
+        // Asked for before the span is entered, its context must be the same.
+        assert_eq!(
+            Some(run.context().span().span_context().trace_id().into()),
+            Span::current().trace_id()
+        );
+        run.in_scope(|| leaf("x"));
+    }
+    let spans = bridged(|| using_session("s1").run(|| answer(true)));
+    assert_line(&spans, &["answer", "run", "leaf"], Some("s1"));
+    let spans = bridged(|| info_span!("request").in_scope(|| answer(false)));
+    assert_line(&spans, &["request", "answer", "run", "leaf"], None);
+}
+
+#[test]
+fn any_other_span_that_asks_for_no_parent_stays_a_root() {
+    #[chain]
+    fn outer() {
+        info_span!(parent: None, "job").in_scope(|| {});
+    }
+    assert_eq!(bridged(outer).named("job").parent_id(), None);
+}
+
+#[test]
+fn entering_the_current_span_again_changes_nothing() {
+    #[chain]
+    #[using_session("s1")]
+    fn outer() {
+        tracing::Span::current().in_scope(|| leaf("x"));
+    }
+    let spans = bridged(|| info_span!("request").in_scope(outer));
+    assert_eq!(spans.named("leaf").parent_id(), Some(spans.named("outer").id()));
+    assert_eq!(spans.named("leaf").text("session.id"), Some("s1"));
+}
+
+#[test]
+fn a_parent_set_later_holds_and_brings_its_session() {
+    let spans = bridged(|| {
+        let parent = using_session("s1").run(|| info_span!("parent"));
+        let job = using_session("worker").run(|| info_span!("job"));
+        job.set_parent(parent.context()).unwrap();
+        job.in_scope(|| leaf("x"));
+    });
+    assert_line(&spans, &["parent", "job", "leaf"], Some("s1"));
 }
 
 #[test]

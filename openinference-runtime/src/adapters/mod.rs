@@ -3,7 +3,7 @@
 use crate::host::thread_context::{self, Guard};
 use crate::mask::event;
 use crate::scope::late::{self, Lazy};
-use crate::scope::{Scope, context};
+use crate::scope::{Carried, Scope, context};
 use crate::span::Span;
 use futures_core::{FusedFuture, FusedStream, Stream};
 use pin_project_lite::pin_project;
@@ -36,7 +36,9 @@ macro_rules! extensions {
             ///
             /// Given `&span`, it leaves the span open, so that you can record the result on it.
             fn in_span(self, span: impl Into<Span>) -> Scoped<Self> {
-                Scoped { inner: Some(self), place: Place::Span(Box::new(span.into())) }
+                let span: Span = span.into();
+                let carried = Carried::in_span(&span.context);
+                Scoped { inner: Some(self), place: Place::Span(Box::new(span), carried) }
             }
         }
 
@@ -54,13 +56,16 @@ enum Place {
     /// A scope goes over the context of the first poll, so the adapters nest as they read.
     Before(Lazy, Arc<Scope>),
     Inside(opentelemetry::Context),
-    Span(Box<Span>),
+    Span(Box<Span>, Carried),
 }
 
 impl Place {
     fn run<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let _inside: Guard = match self {
-            Self::Span(span) => return span.inside(work),
+            Self::Span(span, carried) => {
+                let _scopes = carried.enter();
+                return span.inside(work);
+            }
             Self::Inside(context) => context::resume(context),
             Self::Before(shape, scope) => {
                 let (shape, scope) = (*shape, Arc::clone(scope));
@@ -75,7 +80,7 @@ impl Place {
 
     /// Ends the span, if there is one.
     fn end(&mut self) {
-        if let Self::Span(span) = self {
+        if let Self::Span(span, _) = self {
             span.open = None;
         }
     }
@@ -102,7 +107,7 @@ pin_project! {
         fn drop(this: Pin<&mut Self>) {
             let mut this = this.project();
             this.place.run(|| this.inner.set(None));
-            if let Place::Span(span) = this.place && let Some(open) = &mut span.open {
+            if let Place::Span(span, _) = this.place && let Some(open) = &mut span.open {
                 open.event(event::CANCELLED);
             }
         }

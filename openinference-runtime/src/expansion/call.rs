@@ -173,7 +173,7 @@ impl Call {
         let (Some(unpolled), Some(context)) = (self.unpolled.take(), &mut self.context) else {
             return;
         };
-        let begun = !self.open.as_ref().is_some_and(|open| open.is_root);
+        let begun = self.open.as_ref().is_none_or(|open| open.parent.is_some());
         if let Some(inside) = unpolled.adopt(shape, context, self.own.with(Slots::fixed(begun))) {
             self.open.iter_mut().for_each(|open| open.adopt(Inherited::of(&inside)));
             *context = inside;

@@ -4,10 +4,10 @@ use super::inherited::{Inherited, Slots};
 use crate::diagnostics::warn;
 use crate::host::thread_context::{self, Guard};
 use opentelemetry::Context;
-use opentelemetry::trace::TraceContextExt;
+use opentelemetry::trace::{SpanId, TraceContextExt};
 
 /// `outer` with the values of `inner` over its own.
-pub(super) fn layered(outer: &Context, inner: &Inherited) -> Context {
+pub(crate) fn layered(outer: &Context, inner: &Inherited) -> Context {
     if inner.is_empty() {
         return outer.clone();
     }
@@ -19,6 +19,12 @@ pub(super) fn layered(outer: &Context, inner: &Inherited) -> Context {
 pub(crate) fn has_begun(context: &Context) -> bool {
     let span = context.span();
     span.span_context().is_valid() && !span.span_context().is_remote()
+}
+
+/// The span of this process that `context` is inside of.
+#[inline]
+pub(crate) fn local_parent(context: &Context) -> Option<SpanId> {
+    has_begun(context).then(|| context.span().span_context().span_id())
 }
 
 /// Warns if `T`, the result of a `run`, is work that is still to be done, outside.
@@ -37,7 +43,12 @@ pub(super) fn restricted(kept: &Context, ambient: &Context) -> Context {
     if ambient.is_telemetry_suppressed() {
         return kept.with_telemetry_suppressed();
     }
-    let around = Inherited::of(ambient);
+    hiding_as(kept, Inherited::of(ambient))
+}
+
+/// `kept`, also hiding what `around` does.
+#[inline]
+pub(crate) fn hiding_as(kept: &Context, around: &Inherited) -> Context {
     let Some(policy) = &around.policy else { return kept.clone() };
     let own = Inherited::of(kept);
     if own.policy.as_ref().is_some_and(|own| own.covers(policy)) {
@@ -53,23 +64,22 @@ pub(crate) fn resume(kept: &Context) -> Guard {
         .map_or(Guard::NONE, thread_context::attach)
 }
 
-/// Goes into `kept`, and brings along the scopes entered since it was made.
+/// Goes into `kept`. See [`meeting`].
 pub(crate) fn enter(kept: &Context) -> Guard {
-    let context = thread_context::peek(|ambient| {
-        let around = Inherited::of(ambient);
-        if ambient.is_telemetry_suppressed() || std::ptr::eq(around, Inherited::of(kept)) {
-            return restricted(kept, ambient);
-        }
-        layered(kept, around)
-    });
-    context.map_or(Guard::NONE, thread_context::attach)
+    thread_context::peek(|ambient| meeting(kept, ambient))
+        .map_or(Guard::NONE, thread_context::attach)
 }
 
-/// `target` with the scopes and the suppression of `from`.
-pub fn with_scope_of(target: Context, from: &Context) -> Context {
-    let target = match from.get::<Inherited>() {
-        Some(inner) => target.with_value(Inherited::of(&target).around(inner, Slots::NONE)),
-        None => target,
-    };
-    if from.is_telemetry_suppressed() { target.with_telemetry_suppressed() } else { target }
+/// `kept` with the scopes entered since it was made. Those of another trace only add their masking.
+pub(super) fn meeting(kept: &Context, ambient: &Context) -> Context {
+    let around = Inherited::of(ambient);
+    let trace =
+        |context: &Context| has_begun(context).then(|| context.span().span_context().trace_id());
+    if ambient.is_telemetry_suppressed()
+        || std::ptr::eq(around, Inherited::of(kept))
+        || trace(ambient).zip(trace(kept)).is_some_and(|(theirs, own)| theirs != own)
+    {
+        return restricted(kept, ambient);
+    }
+    layered(kept, around)
 }

@@ -118,6 +118,18 @@ impl Inherited {
             && self.tracer.is_none()
     }
 
+    /// Scopes that only hide.
+    pub(crate) fn hiding(policy: Policy) -> Self {
+        Self { policy: Some(policy), ..Self::default() }
+    }
+
+    /// Whether this could be `outer` with more scopes inside it, none of which replaces a value.
+    pub(super) fn extends(&self, outer: &Self) -> bool {
+        let mut values = self.values.iter().zip(&outer.values);
+        values.all(|(own, outer)| outer.is_none() || own == outer)
+            && outer.policy.iter().all(|outer| self.policy.iter().any(|own| own.covers(outer)))
+    }
+
     pub(super) fn slots(&self) -> Slots {
         Slots(self.values.iter().rfold(0, |slots, value| slots << 1 | u8::from(value.is_some())))
     }
@@ -137,7 +149,7 @@ impl Inherited {
     }
 
     /// This, also hiding what `other` hides.
-    pub(super) fn restricted_by(&self, other: &Self) -> Self {
+    pub(crate) fn restricted_by(&self, other: &Self) -> Self {
         let policy = match (&self.policy, &other.policy) {
             (Some(own), Some(other)) => Some(own.and(other)),
             (own, other) => own.clone().or_else(|| other.clone()),

@@ -1,5 +1,6 @@
 //! Values that every span started inside inherits.
 
+mod carried;
 pub(crate) mod context;
 mod functions;
 mod inherited;
@@ -7,6 +8,7 @@ pub(crate) mod late;
 mod masking_only;
 mod tracker;
 
+pub(crate) use carried::Carried;
 pub use functions::*;
 pub(crate) use inherited::{Inherited, Slots};
 pub use masking_only::masking_here;
@@ -188,7 +190,7 @@ impl fmt::Debug for Scope {
 }
 
 /// The scope that goes back into `context`.
-pub fn scope_of(context: Context) -> Scope {
+fn scope_of(context: Context) -> Scope {
     Scope { base: Some(context), ..Scope::new() }
 }
 

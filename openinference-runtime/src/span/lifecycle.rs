@@ -4,20 +4,20 @@ use super::by_hand::ByHand;
 use super::clock::Clock;
 use super::failure::Failure;
 use super::stand_in::{Handle, Shared};
-use super::{order, other_libraries};
+use super::{order, other_libraries, tokens};
 use crate::attributes::metadata;
 use crate::capture::Text;
 use crate::diagnostics::{untraced, warn};
-use crate::global;
 use crate::host::thread_context;
 use crate::mask::{Policy, Side};
 use crate::model::Kind;
 use crate::model::{Attributes, keep_last, last};
 use crate::scope::Inherited;
-use crate::scope::context::has_begun;
+use crate::scope::context::local_parent;
 use crate::semconv::OPENINFERENCE_SPAN_KIND;
+use crate::{gen_ai, global};
 use opentelemetry::global::BoxedSpan;
-use opentelemetry::trace::{Event, Span as _, SpanBuilder, Status, TraceContextExt};
+use opentelemetry::trace::{Event, Span as _, SpanBuilder, SpanId, Status, TraceContextExt};
 use opentelemetry::{Context, KeyValue, Value};
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -44,7 +44,8 @@ pub struct Open {
     captured: [Option<Text>; 2],
     /// Masking that came after the start, together with that in `shared`.
     tightened: Option<Box<Policy>>,
-    pub(crate) is_root: bool,
+    /// Its parent, if that is in this process.
+    pub(crate) parent: Option<SpanId>,
     /// Whether only scopes and capture have set anything, so that there is no repeat and no NUL.
     tidy: bool,
     events: Vec<Event>,
@@ -71,7 +72,9 @@ pub(crate) fn start(
     process.policy.clean_name(&mut name);
     let tracked = (!inherited.trackers.is_empty()).then(|| name.clone());
     let mut attributes = Vec::with_capacity(USUAL);
-    attributes.push(KeyValue::new(OPENINFERENCE_SPAN_KIND, kind.as_str()));
+    if !process.policy.gen_ai_only() && !inherited.own_policy().is_some_and(Policy::gen_ai_only) {
+        attributes.push(KeyValue::new(OPENINFERENCE_SPAN_KIND, kind.as_str()));
+    }
     let start_time = opentelemetry::time::now();
     let builder = SpanBuilder {
         name,
@@ -104,7 +107,7 @@ pub(crate) fn start(
         inherited: 0,
         captured: [None, None],
         tightened: None,
-        is_root: !has_begun(parent),
+        parent: local_parent(parent),
         tidy: true,
         events: Vec::new(),
         status: Status::Unset,
@@ -205,6 +208,8 @@ impl Open {
         let ended = by_hand.as_ref().and_then(|by_hand| by_hand.ended);
         if by_hand.is_some() || !self.is_ready() {
             self.prepare(by_hand.map_or_else(ByHand::default, |by_hand| *by_hand));
+        } else {
+            tokens::pass_on(&self.shared.context, self.parent);
         }
         for attribute in self.attributes.drain(..) {
             self.span.set_attribute(attribute);
@@ -237,6 +242,7 @@ impl Open {
         self.tidy
             && self.events.is_empty()
             && self.policy().hides_nothing()
+            && !self.policy().adds_gen_ai()
             && self.attributes.iter().all(fits)
             && self.captured.iter().flatten().all(|it| it.text.len() <= longest)
     }
@@ -259,7 +265,11 @@ impl Open {
         metadata::merge(&mut self.attributes, self.inherited);
         keep_last(&mut self.attributes, |attribute| attribute.key.as_str());
         order::leave_out_kind(&mut self.attributes, *kind);
+        tokens::count_once(&self.shared.context, self.parent, *kind, &mut self.attributes);
         policy.mask(&mut self.attributes, *kind);
+        if policy.adds_gen_ai() {
+            gen_ai::write(&mut self.attributes, *kind, policy);
+        }
         order::most_important_first(&mut self.attributes);
 
         if matches!(by_hand.status, Status::Error { .. })

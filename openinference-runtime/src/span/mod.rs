@@ -1,19 +1,24 @@
 //! Spans: how one starts, what it holds while it is open, and how it ends.
 
 mod body_limits;
+mod bridged;
 mod by_hand;
 mod clock;
 mod failure;
 mod lifecycle;
 mod manual;
 mod order;
+mod origin;
 pub(crate) mod other_libraries;
 mod stand_in;
+mod tokens;
 
 pub use body_limits::BodyLimits;
+pub use bridged::Bridged;
 pub use failure::Failure;
 pub(crate) use lifecycle::{Open, start};
 pub use manual::Span;
+pub use origin::{Entry, Origin};
 
 use crate::model::Kind;
 

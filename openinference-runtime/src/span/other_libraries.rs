@@ -1,22 +1,29 @@
 //! Scopes and masking for spans that other libraries start, as a span processor applies them.
 
+use super::stand_in::writers_masking;
+use super::tokens::{self, Id, Repeated};
 use crate::attributes::metadata;
-use crate::global;
+use crate::diagnostics::untraced;
 use crate::mask::{Policy, cut_text, cut_values};
 use crate::model::Kind;
 use crate::model::{keep_last, last};
 use crate::scope::Inherited;
 use crate::semconv::OPENINFERENCE_SPAN_KIND;
-use opentelemetry::global::BoxedSpan;
-use opentelemetry::trace::{Event, Link, SpanBuilder, SpanContext, SpanId, Status};
+use crate::{gen_ai, global};
+use opentelemetry::trace::{Event, Link, Span, SpanContext, SpanId, Status};
 use opentelemetry::{Context, KeyValue};
 use std::borrow::Cow;
 use std::cell::Cell;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 // Processors are called on the thread that starts or ends a span, so these tell ours from others.
 thread_local! {
     static STARTING: Cell<bool> = const { Cell::new(false) };
     static ENDING: Cell<SpanId> = const { Cell::new(SpanId::INVALID) };
+    static SEEN: Cell<SpanId> = const { Cell::new(SpanId::INVALID) };
+    static COUNTED: Cell<Option<(Id, Option<Repeated>)>> = const { Cell::new(None) };
 }
 
 #[inline]
@@ -38,22 +45,54 @@ pub(super) fn ending_own(span: &SpanContext, end: impl FnOnce()) {
     ENDING.set(outer);
 }
 
-/// Starts a span on the tracer that the attributes use. It counts as another library's.
-pub fn start_span(builder: SpanBuilder, parent: &Context) -> BoxedSpan {
-    Inherited::of(parent).start(&global::get(), builder, parent)
+/// Whether an [`OtherSpans`] has just seen `span` start.
+pub(super) fn was_seen_starting(span: &SpanContext) -> bool {
+    SEEN.get() == span.span_id()
 }
 
-/// What a span that another library is starting under `parent` inherits: attributes, and the
-/// masking of the scopes around it.
-pub fn inheritance(parent: &Context) -> Option<(impl Iterator<Item = KeyValue>, Option<&Policy>)> {
-    let inherited = parent.get::<Inherited>().filter(|_| !STARTING.get())?;
-    Some((inherited.attributes(), inherited.own_policy()))
+/// What a span processor does for the spans of other libraries. Ours pass unchanged.
+#[derive(Debug, Default)]
+pub struct OtherSpans {
+    /// The masking of each open span that started inside `using_trace_config`.
+    policies: Mutex<HashMap<Id, Policy>>,
+    /// Spares the lock in a program that has no such scope.
+    has_policies: AtomicBool,
 }
 
-/// Whether the span that is ending has been masked already.
-#[inline]
-pub fn is_own(span: &SpanContext) -> bool {
-    ENDING.get() == span.span_id()
+impl OtherSpans {
+    /// Gives a span that starts under `parent` the values of the scopes there.
+    pub fn start(&self, span: &mut impl Span, parent: &Context) {
+        if STARTING.get() || !span.is_recording() {
+            return;
+        }
+        let (context, inherited) = (span.span_context(), Inherited::of(parent));
+        SEEN.set(context.span_id());
+        if let Some(policy) = inherited.own_policy() {
+            self.has_policies.store(true, Ordering::Release);
+            self.policies().insert((context.trace_id(), context.span_id()), policy.clone());
+        }
+        span.set_attributes(inherited.attributes());
+    }
+
+    /// Completes and masks a span that has ended. `parent` is its parent in this process.
+    pub fn end(&self, span: &SpanContext, parent: Option<SpanId>, parts: Parts<'_>) {
+        if ENDING.get() != span.span_id() {
+            let ids = (span.trace_id(), span.span_id());
+            let has_policies = self.has_policies.load(Ordering::Acquire);
+            let scoped = has_policies.then(|| self.policies().remove(&ids)).flatten();
+            untraced(|| parts.finish(span, parent, scoped));
+        }
+    }
+
+    fn policies(&self) -> MutexGuard<'_, HashMap<Id, Policy>> {
+        self.policies.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Whether `event` is a `tracing` event below INFO, where libraries log whole requests.
+pub(super) fn is_debug_log(event: &Event) -> bool {
+    let level = event.attributes.iter().find(|attribute| attribute.key.as_str() == "level");
+    level.is_some_and(|level| matches!(&*level.value.as_str(), "DEBUG" | "TRACE"))
 }
 
 /// The kind that another library's attributes name.
@@ -70,7 +109,7 @@ pub struct Parts<'a> {
     /// Its attributes.
     pub attributes: &'a mut Vec<KeyValue>,
     /// Its events.
-    pub events: &'a mut [Event],
+    pub events: &'a mut Vec<Event>,
     /// Its links.
     pub links: &'a mut [Link],
     /// Its status.
@@ -92,18 +131,42 @@ impl Parts<'_> {
         }
     }
 
-    /// Applies the program's masking, and that of the scopes that the span started in.
-    pub fn mask(self, scoped: Option<&Policy>) {
+    /// Reads `gen_ai.*`, counts the tokens, and applies the masking of the program, of the scopes
+    /// that the span `started` in, and of those that it ends in.
+    pub(super) fn finish(
+        self,
+        span: &SpanContext,
+        parent: Option<SpanId>,
+        started: Option<Policy>,
+    ) {
         let process = global::get();
-        let policy = scoped.map_or_else(|| process.policy.clone(), |it| process.policy.and(it));
-        let kind = kind_among(self.attributes);
-        policy.mask_before_merging(self.attributes, kind);
+        let scoped = writers_masking(started.as_ref());
+        let policy = scoped.map_or_else(|| process.policy.clone(), |it| process.policy.and(&it));
+        let named = kind_among(self.attributes);
+        policy.mask_before_merging(self.attributes, named);
         metadata::merge(self.attributes, 0);
         keep_last(self.attributes, |attribute| attribute.key.as_str());
+        if policy.hides_content() {
+            self.events.retain(|event| !is_debug_log(event));
+        }
+        gen_ai::read(self.attributes, self.events, self.status, &policy);
+        let kind = kind_among(self.attributes);
+        count_tokens(span, parent, kind, self.attributes);
         policy.mask(self.attributes, kind);
         policy.clean_name(self.name);
         policy.mask_status(self.status);
         self.events.iter_mut().for_each(|event| policy.mask_event(event));
         self.links.iter_mut().for_each(|link| policy.mask(&mut link.attributes, Kind::Unknown));
+    }
+}
+
+/// Each of a provider's processors gets a copy of the span in turn, and only the first may count it.
+fn count_tokens(span: &SpanContext, parent: Option<SpanId>, kind: Kind, all: &mut Vec<KeyValue>) {
+    let ids = (span.trace_id(), span.span_id());
+    match COUNTED.get() {
+        Some((counted, repeated)) if counted == ids => {
+            repeated.iter().for_each(|it| it.drop_from(all))
+        }
+        _ => COUNTED.set(Some((ids, tokens::count_once(span, parent, kind, all)))),
     }
 }

@@ -1,14 +1,13 @@
 //! One trace for `tracing`'s spans and ours, through `tracing-opentelemetry`.
 //! Needs the feature `tracing`.
 
+mod origins;
 mod scopes;
 
-use openinference_runtime::__internal::{current_context, sdk_disabled, start_span, with_scope_of};
-use opentelemetry::Context;
-use opentelemetry::global::BoxedSpan;
-use opentelemetry::trace::{SpanBuilder, Tracer};
+use openinference_runtime::__internal::Origin;
+use origins::Origins;
 use tracing::subscriber::Interest;
-use tracing::{Metadata, Subscriber};
+use tracing::{Level, Metadata, Subscriber};
 use tracing_subscriber::Layer;
 use tracing_subscriber::filter::dynamic_filter_fn;
 use tracing_subscriber::registry::LookupSpan;
@@ -21,6 +20,7 @@ const TRANSPORTS: [&str; 7] =
 /// A layer that records `tracing`'s spans in the same traces as the attributes' spans.
 ///
 /// Either kind of span is the parent of whatever starts inside it, and scopes hold across both.
+/// A span with `gen_ai.*` fields, as rig and genai make, becomes an OpenInference span.
 /// The layer finds its provider as the attributes do, so it may be installed before `register()`.
 /// Use it in place of `tracing_opentelemetry::layer()`, not beside it.
 ///
@@ -39,13 +39,18 @@ where
 {
     let wanted = dynamic_filter_fn(|metadata, _| {
         // In this order: OpenTelemetry logs while its context is borrowed.
-        !is_transport(metadata) && !sdk_disabled() && !current_context().is_telemetry_suppressed()
+        !is_transport(metadata)
+            && match metadata.is_span() {
+                true => Origin::wants_spans(),
+                false => Origin::wants_event(*metadata.level() > Level::INFO),
+            }
     })
     .with_callsite_filter(|metadata| {
         if is_transport(metadata) { Interest::never() } else { Interest::sometimes() }
     });
-    let bridge = tracing_opentelemetry::layer().with_tracer(AttributesTracer);
-    scopes::Remember.and_then(bridge).and_then(scopes::Restore).with_filter(wanted)
+    let origins = Origins::default();
+    let bridge = tracing_opentelemetry::layer().with_tracer(origins.clone());
+    scopes::Before::new(origins).and_then(bridge).and_then(scopes::After).with_filter(wanted)
 }
 
 fn is_transport(metadata: &Metadata<'_>) -> bool {
@@ -53,17 +58,4 @@ fn is_transport(metadata: &Metadata<'_>) -> bool {
     TRANSPORTS.contains(&name)
         || name.starts_with("opentelemetry_")
         || name.starts_with("opentelemetry-")
-}
-
-/// Whichever tracer the attributes use at the time.
-struct AttributesTracer;
-
-impl Tracer for AttributesTracer {
-    type Span = BoxedSpan;
-
-    fn build_with_context(&self, builder: SpanBuilder, parent: &Context) -> BoxedSpan {
-        // A span with an explicit parent, or none, was made without the scope around it.
-        let around = with_scope_of(parent.clone(), &current_context());
-        start_span(builder, &with_scope_of(around, parent))
-    }
 }

@@ -1,42 +1,96 @@
-//! Keeps scopes in force when a `tracing` span is entered.
-//!
-//! On entry the bridge replaces the whole context with the one that the span was made in. That
-//! would drop any session or masking set since, so one layer runs before it and one after.
+//! The layers before and after the bridge, which keep each span in the scopes of its [`Origin`].
 
-use openinference_runtime::__internal::{current_context, scope_of, with_scope_of};
+use super::origins::Origins;
+use openinference_runtime::__internal::{Entry, Origin};
 use openinference_runtime::Guard;
-use opentelemetry::Context;
-use std::cell::{Cell, RefCell};
-use tracing::Subscriber;
-use tracing::span::Id;
-use tracing_subscriber::{Layer, layer};
+use std::cell::RefCell;
+use std::sync::{Arc, OnceLock};
+use tracing::dispatcher::WeakDispatch;
+use tracing::span::{Attributes, Id, Record};
+use tracing::{Dispatch, Event, Subscriber};
+use tracing_subscriber::Layer;
+use tracing_subscriber::layer::Context;
+use tracing_subscriber::registry::{LookupSpan, SpanRef};
 
 thread_local! {
-    static OUTSIDE: Cell<Option<Context>> = const { Cell::new(None) };
+    static ENTERING: RefCell<Vec<(Arc<Origin>, Entry)>> = const { RefCell::new(Vec::new()) };
     static ENTERED: RefCell<Vec<(Id, Guard)>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Notes the context from which a span is entered.
-pub(super) struct Remember;
+fn origin_of<'a, S: LookupSpan<'a>>(span: &SpanRef<'a, S>) -> Option<Arc<Origin>> {
+    span.extensions().get().cloned()
+}
 
-impl<S: Subscriber> Layer<S> for Remember {
-    fn on_enter(&self, _: &Id, _: layer::Context<'_, S>) {
-        let _ = OUTSIDE.try_with(|outside| outside.set(Some(current_context())));
+pub(super) struct Before {
+    origins: Origins,
+    dispatch: OnceLock<WeakDispatch>,
+}
+
+impl Before {
+    pub fn new(origins: Origins) -> Self {
+        Self { origins, dispatch: OnceLock::new() }
+    }
+
+    /// The bridge's builder does not note who wrote what. So a write that has more masking than the
+    /// span starts it first.
+    fn writing<'a, S: LookupSpan<'a>>(&self, span: Option<SpanRef<'a, S>>) {
+        let Some((origin, span)) = span.and_then(|span| Some((origin_of(&span)?, span))) else {
+            return;
+        };
+        if !origin.has_more_masking_here() {
+            return;
+        }
+        let dispatch = self.dispatch.get().and_then(WeakDispatch::upgrade);
+        if dispatch
+            .and_then(|it| tracing_opentelemetry::get_otel_context(&span.id(), &it))
+            .is_none()
+        {
+            origin.take_masking_here();
+        }
     }
 }
 
-/// Lays that context's scope over the span's own, until the span is left.
-pub(super) struct Restore;
+impl<S: Subscriber + for<'span> LookupSpan<'span>> Layer<S> for Before {
+    fn on_register_dispatch(&self, dispatch: &Dispatch) {
+        let _ = self.dispatch.set(dispatch.downgrade());
+    }
 
-impl<S: Subscriber> Layer<S> for Restore {
-    fn on_enter(&self, id: &Id, _: layer::Context<'_, S>) {
-        if let Ok(Some(outside)) = OUTSIDE.try_with(Cell::take) {
-            let guard = scope_of(with_scope_of(current_context(), &outside)).enter();
+    fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, S>) {
+        let Some(span) = context.span(id) else { return };
+        let is_gen_ai = attributes.fields().iter().any(|it| it.name().starts_with("gen_ai."));
+        let origin = Arc::new(Origin::here(is_gen_ai));
+        span.extensions_mut().replace(Arc::clone(&origin));
+        self.origins.announce(origin);
+    }
+
+    fn on_record(&self, id: &Id, _: &Record<'_>, context: Context<'_, S>) {
+        self.writing(context.span(id));
+    }
+
+    fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
+        // The current span has been entered, and so has started.
+        self.writing(event.parent().and_then(|id| context.span(id)));
+    }
+
+    fn on_enter(&self, id: &Id, context: Context<'_, S>) {
+        if let Some(origin) = context.span(id).as_ref().and_then(origin_of) {
+            let entry = origin.entering();
+            let _ = ENTERING.try_with(|entering| entering.borrow_mut().push((origin, entry)));
+        }
+    }
+}
+
+pub(super) struct After;
+
+impl<S: Subscriber> Layer<S> for After {
+    fn on_enter(&self, id: &Id, _: Context<'_, S>) {
+        if let Ok(Some((origin, entry))) = ENTERING.try_with(|it| it.borrow_mut().pop()) {
+            let guard = origin.entered(entry);
             let _ = ENTERED.try_with(|entered| entered.borrow_mut().push((id.clone(), guard)));
         }
     }
 
-    fn on_exit(&self, id: &Id, _: layer::Context<'_, S>) {
+    fn on_exit(&self, id: &Id, _: Context<'_, S>) {
         // Dropped after the borrow, because that can end a span and so run any code.
         let _guard = ENTERED.try_with(|entered| {
             let mut entered = entered.borrow_mut();

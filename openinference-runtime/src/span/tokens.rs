@@ -1,0 +1,190 @@
+//! Tokens count once: a span that repeats the counts of the spans inside it drops them.
+//!
+//! As a span ends, it leaves a tally for its parent. The tallies are found by span id, so that they
+//! pass through other libraries' spans too, and a span with none pays for one load.
+
+use crate::gen_ai;
+use crate::model::Kind;
+use crate::semconv::{LLM_TOKEN_COUNT_COMPLETION, LLM_TOKEN_COUNT_PROMPT, LLM_TOKEN_COUNT_TOTAL};
+use opentelemetry::KeyValue;
+use opentelemetry::trace::{SpanContext, SpanId, TraceId};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+/// What a span that repeats counts has to drop.
+#[derive(Clone, Copy)]
+pub(super) struct Repeated {
+    /// A cost that only the outer span knows is not counted twice, and stays.
+    cost: bool,
+}
+
+impl Repeated {
+    pub fn drop_from(self, attributes: &mut Vec<KeyValue>) {
+        attributes.retain(|attribute| match attribute.key.as_str() {
+            key if is_cost(key) => !self.cost,
+            key => !is_count(key),
+        });
+    }
+}
+
+/// Ends the count of `span`, and drops from its `attributes` what the spans inside it have already.
+pub(super) fn count_once(
+    span: &SpanContext,
+    parent: Option<SpanId>,
+    kind: Kind,
+    attributes: &mut Vec<KeyValue>,
+) -> Option<Repeated> {
+    let Some((stated, has_cost)) = Stated::among(attributes) else {
+        pass_on(span, parent);
+        return None;
+    };
+    let mut inside = take((span.trace_id(), span.span_id())).unwrap_or_default();
+    let group = usize::from(kind == Kind::Embedding);
+    let candidates = [inside.children[group], inside.kept[group], inside.latest];
+    let repeats = candidates.into_iter().any(|inner| stated.repeats(inner));
+    let repeated = repeats.then_some(Repeated { cost: inside.has_cost });
+    match repeated {
+        Some(repeated) => repeated.drop_from(attributes),
+        None => inside.kept[group].add(stated.counts()),
+    }
+    inside.children = Default::default();
+    inside.children[group] = stated.counts();
+    inside.latest = stated.counts();
+    inside.has_cost |= has_cost;
+    leave(span, parent, inside);
+    repeated
+}
+
+/// Ends the count of a span that has no counts of its own.
+#[inline]
+pub(super) fn pass_on(span: &SpanContext, parent: Option<SpanId>) {
+    if let Some(inside) = take((span.trace_id(), span.span_id())) {
+        leave(span, parent, Tally { children: Default::default(), ..inside });
+    }
+}
+
+fn is_count(key: &str) -> bool {
+    key.starts_with("llm.token_count.") || gen_ai::is_usage(key)
+}
+
+fn is_cost(key: &str) -> bool {
+    key.starts_with("llm.cost.") || key == "gen_ai.usage.cost"
+}
+
+/// The prompt, completion and total counts that a span states.
+struct Stated([Option<i64>; 3]);
+
+impl Stated {
+    /// The counts under either convention, and whether there is a cost.
+    fn among(attributes: &[KeyValue]) -> Option<(Self, bool)> {
+        let is_usage = |it: &&KeyValue| is_count(it.key.as_str()) || is_cost(it.key.as_str());
+        let usage: Vec<_> = attributes.iter().filter(is_usage).collect();
+        if usage.is_empty() {
+            return None;
+        }
+        let count =
+            |key: &str| gen_ai::count(&usage.iter().find(|it| it.key.as_str() == key)?.value);
+        let counts = [LLM_TOKEN_COUNT_PROMPT, LLM_TOKEN_COUNT_COMPLETION, LLM_TOKEN_COUNT_TOTAL]
+            .map(|key| {
+                count(key).or_else(|| gen_ai::token_keys(key).iter().find_map(|it| count(it)))
+            });
+        let has_cost = usage.iter().any(|it| is_cost(it.key.as_str()));
+        (counts != [None; 3]).then_some((Self(counts), has_cost))
+    }
+
+    fn counts(&self) -> Counts {
+        let [prompt, completion, _] = self.0.map(Option::unwrap_or_default);
+        Counts([prompt, completion, self.0[2].unwrap_or(prompt.saturating_add(completion))])
+    }
+
+    fn repeats(&self, Counts([prompt, completion, total]): Counts) -> bool {
+        match self.0 {
+            _ if total == 0 => false,
+            [None, None, own] => own == Some(total),
+            _ if (prompt, completion) == (0, 0) => self.counts().0[2] == total,
+            [own_prompt, own_completion, _] => {
+                own_prompt.is_none_or(|own| own == prompt)
+                    && own_completion.is_none_or(|own| own == completion)
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Counts([i64; 3]);
+
+impl Counts {
+    fn add(&mut self, more: Self) {
+        self.0 = std::array::from_fn(|at| self.0[at].saturating_add(more.0[at]));
+    }
+}
+
+/// What has ended inside a span. Embeddings are summed apart, as an agent's total leaves them out.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    /// An agent states the sum of its own turns, without what its tools spent.
+    children: [Counts; 2],
+    kept: [Counts; 2],
+    /// A function that retries states the counts of its last attempt.
+    latest: Counts,
+    has_cost: bool,
+}
+
+pub(super) type Id = (TraceId, SpanId);
+
+/// A tally for a span that has ended, or that nothing here sees end, is never taken. So a bucket
+/// keeps this many, and forgets the one that was touched longest ago.
+const BUCKET: usize = 16;
+
+struct Bucket {
+    /// A bit for each tally here, to spare the lock.
+    filter: AtomicU64,
+    tallies: Mutex<Vec<(Id, Tally)>>,
+}
+
+static TABLE: [Bucket; 2048] =
+    [const { Bucket { filter: AtomicU64::new(0), tallies: Mutex::new(Vec::new()) } }; 2048];
+
+/// A span's bucket, and its bit there.
+#[inline]
+fn place(span: SpanId) -> (&'static Bucket, u64) {
+    let hash = u64::from_ne_bytes(span.to_bytes()).swap_bytes().wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (&TABLE[(hash >> 32) as usize % TABLE.len()], 1 << (hash >> 58))
+}
+
+impl Bucket {
+    /// Takes the tally of `id` out, and puts back what `edit` makes of it.
+    #[cold]
+    fn replace(&self, id: Id, edit: impl FnOnce(Option<Tally>) -> Option<Tally>) -> Option<Tally> {
+        let mut tallies = self.tallies.lock().unwrap_or_else(PoisonError::into_inner);
+        let old = tallies.iter().position(|(own, _)| *own == id).map(|at| tallies.remove(at).1);
+        if let Some(new) = edit(old) {
+            if tallies.len() == BUCKET {
+                tallies.remove(0);
+            }
+            tallies.push((id, new));
+        }
+        let filter = tallies.iter().fold(0, |bits, ((_, span), _)| bits | place(*span).1);
+        self.filter.store(filter, Ordering::Release);
+        old
+    }
+}
+
+#[inline]
+fn take(id: Id) -> Option<Tally> {
+    let (bucket, bit) = place(id.1);
+    (bucket.filter.load(Ordering::Acquire) & bit != 0).then(|| bucket.replace(id, |_| None))?
+}
+
+fn leave(span: &SpanContext, parent: Option<SpanId>, mut tally: Tally) {
+    let Some(parent) = parent else { return };
+    place(parent).0.replace((span.trace_id(), parent), |earlier| {
+        let earlier = earlier.unwrap_or_default();
+        for group in 0..2 {
+            tally.children[group].add(earlier.children[group]);
+            tally.kept[group].add(earlier.kept[group]);
+        }
+        tally.has_cost |= earlier.has_cost;
+        Some(tally)
+    });
+}

@@ -1,0 +1,104 @@
+//! What `tracing` writes under a masking scope is masked by it, whichever span it lands on.
+
+use crate::own_provider::on_each_provider;
+use openinference::TraceConfig;
+use openinference::prelude::*;
+use opentelemetry::trace::Status;
+use test_support::process::isolated;
+use tracing::field::Empty;
+use tracing::{debug, error, info, info_span, trace};
+use tracing_opentelemetry::OpenTelemetrySpanExt;
+
+fn hiding_all() -> Scope {
+    using_trace_config(TraceConfig::new().hide_all(true))
+}
+
+#[test]
+fn fields_events_and_errors_are_masked_by_their_writer() {
+    isolated(&[], || {
+        let write = |span: &tracing::Span| {
+            hiding_all().run(|| {
+            span.record("note", "secret");
+            span.set_attribute("more", "secret");
+            info!(parent: span, field = "secret", "a secret");
+            error!(parent: span, error = &std::io::Error::other("secret") as &dyn std::error::Error);
+        });
+            span.record("later", "public");
+            info!(parent: span, "public");
+        };
+        for seen in on_each_provider(|| {
+            let entered = info_span!("entered", before = "public", note = Empty, later = Empty);
+            entered.in_scope(|| write(&entered));
+            write(&info_span!("never entered", before = "public", note = Empty, later = Empty));
+        }) {
+            assert!(!format!("{seen:?}").contains("secret"), "{seen:#?}");
+            for name in ["entered", "never entered"] {
+                assert_eq!(seen.get(name, "before").unwrap(), "public");
+                assert_eq!(seen.get(name, "later").unwrap(), "public");
+                assert_eq!(seen.named(name).events.len(), 3);
+                assert!(seen.named(name).events.iter().any(|event| event.name == "public"));
+                assert!(matches!(seen.named(name).status, Status::Error { .. }));
+            }
+        }
+    });
+}
+
+#[test]
+fn a_span_is_masked_by_the_scopes_that_it_is_made_or_ends_in() {
+    isolated(&[], || {
+        for seen in on_each_provider(|| {
+            let parent = info_span!("parent");
+            let root = hiding_all().run(|| info_span!(parent: None, "root", text = "secret"));
+            let child = hiding_all().run(|| info_span!(parent: &parent, "child", text = "secret"));
+            info!(parent: &root, "secret");
+            drop((root, child));
+            let stream =
+                info_span!("stream", gen_ai.operation.name = "chat", gen_ai.prompt = "secret");
+            hiding_all().run(|| drop(stream));
+        }) {
+            assert_eq!(seen.0.len(), 4);
+            assert!(!format!("{seen:?}").contains("secret"), "{seen:#?}");
+        }
+    });
+}
+
+#[test]
+fn events_below_info_are_left_out_while_inputs_or_outputs_are_hidden() {
+    isolated(&[], || {
+        let log = |span: &tracing::Span| {
+            trace!(parent: span, "body");
+            debug!(parent: span, "body");
+            info!(parent: span, "sent");
+        };
+        let config = TraceConfig::new;
+        for seen in on_each_provider(|| {
+            let outer = info_span!("written under");
+            using_trace_config(config().hide_inputs(true)).run(|| log(&outer));
+            log(&using_trace_config(config().hide_outputs(true)).run(|| info_span!("made under")));
+            using_trace_config(config().hide_errors(true)).run(|| log(&info_span!("only errors")));
+        }) {
+            let counts = ["written under", "made under", "only errors"]
+                .map(|it| seen.named(it).events.len());
+            assert_eq!(counts, [1, 1, 3]);
+        }
+    });
+}
+
+#[test]
+fn a_redactor_runs_once_on_each_field_and_may_log() {
+    isolated(&[], || {
+        let config = TraceConfig::new().redact(|key, value| {
+            info!("redacting");
+            Some(if key == "text" { format!("[{value}]").into() } else { value })
+        });
+        let scope = using_trace_config(config);
+        for seen in on_each_provider(|| {
+            scope.run(|| info_span!("inside", text = "a").in_scope(|| {}));
+            let outside = info_span!("outside", text = Empty);
+            outside.in_scope(|| scope.run(|| _ = outside.record("text", "b")));
+        }) {
+            assert_eq!(seen.get("inside", "text").unwrap(), "[a]");
+            assert_eq!(seen.get("outside", "text").unwrap(), "[b]");
+        }
+    });
+}
