@@ -51,6 +51,8 @@ mod exchange;
 mod export;
 mod formats;
 mod integrations;
+#[cfg(feature = "register")]
+mod lifecycle;
 #[cfg(all(
     doctest,
     feature = "async-openai",

@@ -3,7 +3,11 @@
 use super::Client;
 use super::error::{Error, ErrorKind};
 use super::transport::Transport;
-use crate::connection::{Connection, GRPC_PORT, Options, Protocol, setters};
+use crate::connection::{Connection, Lookup, Options, Protocol, setters};
+use crate::lifecycle::PerProcess;
+use crate::percent;
+use openinference_runtime::__internal::env;
+use openinference_runtime::semconv::PROJECT_NAME;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
@@ -44,9 +48,10 @@ impl ClientBuilder {
     /// If a setting, from here or from the environment, cannot be used.
     pub fn build(self) -> Result<Client, Error> {
         let unusable = |error| Error::new(ErrorKind::Settings, error);
-        let options = Options { protocol: Some(Protocol::HttpProtobuf), ..self.options };
+        let options =
+            Options { protocol: Some(Protocol::HttpProtobuf), for_api: true, ..self.options };
         let connection = Connection::resolve(&options).map_err(unusable)?;
-        if connection.endpoint.port() == Some(GRPC_PORT) {
+        if connection.is_grpc_port {
             let message = format!(
                 "{} is a gRPC address: give the client's `endpoint` Phoenix's HTTP address, \
                  usually on port 6006",
@@ -56,7 +61,9 @@ impl ClientBuilder {
         }
         let timeout = self.timeout.unwrap_or(DEFAULT_WAIT);
         let transport = Transport {
-            agent: connection.agent(timeout).map_err(unusable)?,
+            agent: PerProcess::new(Ok(connection
+                .agent(timeout, Lookup::Timed)
+                .map_err(unusable)?)),
             connection,
             timeout,
             target_wait: self.target_wait.unwrap_or(DEFAULT_WAIT),
@@ -64,9 +71,20 @@ impl ClientBuilder {
         Ok(Client {
             transport: Arc::new(transport),
             workers: Arc::default(),
-            project: options.project().as_deref().unwrap_or("default").into(),
+            project: options
+                .project()
+                .or_else(project_in_resource)
+                .as_deref()
+                .unwrap_or("default")
+                .into(),
         })
     }
+}
+
+fn project_in_resource() -> Option<String> {
+    let list = env::first(&["OTEL_RESOURCE_ATTRIBUTES"])?;
+    let names = percent::pairs(&list.value).flatten().filter(|(key, _)| key == PROJECT_NAME);
+    names.last().map(|(_, name)| name).filter(|name| !name.is_empty())
 }
 
 impl fmt::Debug for ClientBuilder {

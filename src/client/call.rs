@@ -1,6 +1,7 @@
 //! One piece of blocking work, for callers with a runtime and without.
 
 use super::error::{Error, ErrorKind};
+use crate::lifecycle::PerProcess;
 use futures_channel::oneshot;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -84,7 +85,7 @@ impl Caller<'_> {
 
 /// Threads that last only while there is work.
 #[derive(Default)]
-pub(super) struct Workers(Mutex<Queue>);
+pub(super) struct Workers(PerProcess<Mutex<Queue>>);
 
 #[derive(Default)]
 struct Queue {
@@ -127,6 +128,6 @@ impl Workers {
     }
 
     fn lock(&self) -> MutexGuard<'_, Queue> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.get_or_default().lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

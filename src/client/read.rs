@@ -7,7 +7,10 @@ use super::stored::{SpanPage, StoredAnnotation, StoredSpan};
 use super::target::Target;
 use super::transport::Transport;
 use crate::percent::encode;
-use serde::Deserialize;
+use openinference_runtime::__internal::warn;
+use serde::de::{Error as _, IgnoredAny};
+use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// How much of a URL the ids may fill. Proxies often refuse a request line over 8 KiB.
@@ -17,6 +20,26 @@ const MAX_QUERY_BYTES: usize = 4000;
 struct Page<T> {
     data: Vec<T>,
     next_cursor: Option<String>,
+}
+
+/// A span, or `None` for one that cannot be read. Phoenix takes any text for an id.
+struct Row(Option<StoredSpan>);
+
+impl<'de> Deserialize<'de> for Row {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[expect(dead_code, reason = "it only tells a span from an answer of another shape")]
+        struct AnySpan {
+            context: IgnoredAny,
+            span_kind: IgnoredAny,
+        }
+        let json = Box::<RawValue>::deserialize(deserializer)?;
+        match serde_json::from_str(json.get()) {
+            Ok(span) => Ok(Self(Some(span))),
+            Err(_) if serde_json::from_str::<AnySpan>(json.get()).is_ok() => Ok(Self(None)),
+            Err(error) => Err(D::Error::custom(error)),
+        }
+    }
 }
 
 pub(super) fn spans(
@@ -45,14 +68,25 @@ pub(super) fn span_page(
     if query.limit == Some(0) {
         return Ok(SpanPage { spans: Vec::new(), next: None });
     }
-    let mut page: Page<StoredSpan> = transport.get(caller, &path, &query.parameters())?;
+    let page: Page<Row> = transport.get(caller, &path, &query.parameters())?;
+    let sent = page.data.len();
+    let mut spans: Vec<_> = page.data.into_iter().filter_map(|row| row.0).collect();
+    if spans.len() < sent {
+        let count = sent - spans.len();
+        warn(
+            "client",
+            format_args!(
+                "left out {count} of Phoenix's spans, with an id or a value that cannot be read"
+            ),
+        );
+    }
     if let Some(limit) = &mut query.limit {
-        page.data.truncate(*limit);
-        *limit -= page.data.len();
+        spans.truncate(*limit);
+        *limit -= spans.len();
     }
     query.cursor = page.next_cursor;
     let more = query.cursor.is_some() && query.limit != Some(0);
-    Ok(SpanPage { spans: page.data, next: more.then_some(query) })
+    Ok(SpanPage { spans, next: more.then_some(query) })
 }
 
 pub(super) fn annotations(

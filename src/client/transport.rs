@@ -2,7 +2,8 @@
 
 use super::call::Caller;
 use super::error::{Error, ErrorKind};
-use crate::connection::Connection;
+use crate::connection::{Connection, Lookup};
+use crate::lifecycle::PerProcess;
 use crate::percent::encode;
 use openinference_runtime::__internal::storable_json;
 use serde::de::DeserializeOwned;
@@ -13,7 +14,8 @@ const MAX_ANSWER_BYTES: u64 = 1 << 30;
 const MAX_REFUSAL_BYTES: u64 = 1 << 20;
 
 pub(super) struct Transport {
-    pub(super) agent: ureq::Agent,
+    /// A forked child must not talk over its parent's connections.
+    pub(super) agent: PerProcess<Result<ureq::Agent, crate::error::Error>>,
     pub(super) connection: Connection,
     pub(super) timeout: Duration,
     pub(super) target_wait: Duration,
@@ -72,7 +74,9 @@ impl Transport {
 
         // Keeps the HTTP client's logs, which hold headers, out of the caller's span.
         let _quiet = opentelemetry::Context::enter_telemetry_suppressed_scope();
-        let mut response = self.agent.run(request).map_err(|error| self.failure(&route, error))?;
+        let agent = self.agent.get_or_make(|_| self.connection.agent(self.timeout, Lookup::Timed));
+        let agent = agent.as_ref().map_err(|error| Error::new(ErrorKind::Settings, error))?;
+        let mut response = agent.run(request).map_err(|error| self.failure(&route, error))?;
         let status = response.status();
         let body = response.body_mut().with_config();
         let result = if status.is_success() {

@@ -4,12 +4,20 @@ use std::time::Duration;
 
 use ureq::Agent;
 use ureq::tls::{self as ureq_tls, Certificate, ClientCert, PemItem, PrivateKey, TlsConfig};
+use ureq::unversioned::transport::{
+    ConnectProxyConnector, Connector, RustlsConnector, TcpConnector,
+};
 
+use super::early_answer::EarlyAnswers;
 use super::tls::{Identity, Tls, crypto};
-use super::{Connection, proxy};
+use super::{Connection, Lookup, proxy};
 use crate::error::Error;
 
-pub(super) fn build(connection: &Connection, timeout: Duration) -> Result<Agent, Error> {
+pub(super) fn build(
+    connection: &Connection,
+    timeout: Duration,
+    lookup: Lookup,
+) -> Result<Agent, Error> {
     let proxy = proxy::for_endpoint(&connection.endpoint)?;
     let tls = match &connection.tls {
         None if proxy.as_ref().is_some_and(|p| p.protocol() == ureq::ProxyProtocol::Https) => {
@@ -25,7 +33,12 @@ pub(super) fn build(connection: &Connection, timeout: Duration) -> Result<Agent,
         .tls_config(tls)
         .timeout_global(Some(timeout))
         .user_agent(concat!("openinference-rust/", env!("CARGO_PKG_VERSION")));
-    Ok(config.build().new_agent())
+    let connector =
+        ().chain(ConnectProxyConnector::default())
+            .chain(TcpConnector::default())
+            .chain(EarlyAnswers)
+            .chain(RustlsConnector::default());
+    Ok(Agent::with_parts(config.build(), connector, lookup))
 }
 
 fn tls_config(tls: Option<&Tls>) -> Result<TlsConfig, Error> {

@@ -82,6 +82,10 @@ impl Endpoint {
         self.port
     }
 
+    pub(super) fn set_port(&mut self, port: u16) {
+        self.port = Some(port);
+    }
+
     pub(super) fn is_loopback(&self) -> bool {
         match self.host().parse::<IpAddr>() {
             Ok(ip) => ip.to_canonical().is_loopback() || ip.is_unspecified(),

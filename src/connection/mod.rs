@@ -1,8 +1,10 @@
 //! Where the server is and how to be let in. The exporter and the Phoenix client share this.
 
 mod agent;
+mod early_answer;
 mod endpoint;
 mod headers;
+mod lookup;
 mod proxy;
 mod setters;
 mod tls;
@@ -12,16 +14,19 @@ use std::time::Duration;
 
 use http::HeaderMap;
 
+pub(crate) use self::early_answer::noting_cut_off;
 pub(crate) use self::endpoint::Endpoint;
+pub(crate) use self::lookup::Lookup;
 pub(crate) use self::setters::setters;
 pub(crate) use self::tls::Tls;
 use crate::error::Error;
 use openinference_runtime::__internal::env::{self, Setting};
 
-pub(crate) const GRPC_PORT: u16 = 4317;
+const HTTP_PORT: u16 = 6006;
+const GRPC_PORT: u16 = 4317;
+const COLLECTOR_ENDPOINT: &str = "PHOENIX_COLLECTOR_ENDPOINT";
 const TRACES_ENDPOINT: &str = "OTEL_EXPORTER_OTLP_TRACES_ENDPOINT";
-const ENDPOINTS: &[&str] =
-    &["PHOENIX_COLLECTOR_ENDPOINT", TRACES_ENDPOINT, "OTEL_EXPORTER_OTLP_ENDPOINT"];
+const ENDPOINTS: &[&str] = &[COLLECTOR_ENDPOINT, TRACES_ENDPOINT, "OTEL_EXPORTER_OTLP_ENDPOINT"];
 const PROTOCOLS: &[&str] = &["OTEL_EXPORTER_OTLP_TRACES_PROTOCOL", "OTEL_EXPORTER_OTLP_PROTOCOL"];
 const INSECURE: &[&str] = &["OTEL_EXPORTER_OTLP_TRACES_INSECURE", "OTEL_EXPORTER_OTLP_INSECURE"];
 
@@ -46,6 +51,8 @@ pub(crate) struct Options {
     pub protocol: Option<Protocol>,
     pub arize: bool,
     pub space_id: Option<String>,
+    /// Whether this is for Phoenix's API, which may have an address of its own.
+    pub for_api: bool,
 }
 
 impl Options {
@@ -56,6 +63,15 @@ impl Options {
             false => &["PHOENIX_PROJECT", "PHOENIX_PROJECT_NAME"],
         };
         env::code_or("`project_name`", self.project.as_deref(), names).map(|name| name.value)
+    }
+
+    fn endpoint(&self) -> Option<Setting> {
+        let names = match self {
+            Self { arize: true, .. } => vec!["ARIZE_COLLECTOR_ENDPOINT"],
+            Self { for_api: true, .. } => [&["PHOENIX_ENDPOINT"], ENDPOINTS].concat(),
+            _ => ENDPOINTS.to_vec(),
+        };
+        env::code_or("`endpoint`", self.endpoint.as_deref(), &names)
     }
 
     /// The protocol that was asked for, and by which setting.
@@ -82,6 +98,9 @@ pub(crate) struct Connection {
     pub protocol: Protocol,
     /// The setting that chose the protocol.
     pub protocol_from: &'static str,
+    /// Whether the endpoint's port is known to be one for gRPC.
+    #[cfg_attr(not(feature = "client"), expect(dead_code))]
+    pub is_grpc_port: bool,
     /// Present for an `https` endpoint.
     pub tls: Option<Tls>,
 }
@@ -89,35 +108,45 @@ pub(crate) struct Connection {
 impl Connection {
     pub fn resolve(options: &Options) -> Result<Self, Error> {
         let asked = options.protocol()?;
-        let names = if options.arize { &["ARIZE_COLLECTOR_ENDPOINT"] } else { ENDPOINTS };
-        let given = env::code_or("`endpoint`", options.endpoint.as_deref(), names);
-        let Setting { name, value } = given.unwrap_or_else(|| {
-            let value = match asked {
-                _ if options.arize => "https://otlp.arize.com/v1",
-                Some((Protocol::Grpc, _)) => "http://localhost:4317",
-                _ => "http://localhost:6006",
+        let grpc_port = env::count::<u16>(&["PHOENIX_GRPC_PORT"]).filter(|_| !options.arize);
+        let wants_grpc = matches!(asked, Some((Protocol::Grpc, _)));
+        let Setting { name, value } = options.endpoint().unwrap_or_else(|| {
+            let port = if wants_grpc { grpc_port.unwrap_or(GRPC_PORT) } else { HTTP_PORT };
+            let value = match options.arize {
+                true => "https://otlp.arize.com/v1".to_owned(),
+                false => format!("http://localhost:{port}"),
             };
-            Setting { name: "the default endpoint", value: value.into() }
+            Setting { name: "the default endpoint", value }
         });
         let mut endpoint = Endpoint::parse(&value, env::flag(INSECURE, false))
             .map_err(|problem| Error::setting(name, problem))?;
         if name == TRACES_ENDPOINT {
             endpoint.keep_path();
         }
+        // That variable usually holds Phoenix's HTTP address, for the sake of its other clients.
+        // A hosted Phoenix, with no port, has both protocols at one address.
+        let is_for_http = endpoint.port().map_or(!endpoint.is_https(), |port| port != GRPC_PORT);
+        if let Some(port) =
+            grpc_port.filter(|_| wants_grpc && name == COLLECTOR_ENDPOINT && is_for_http)
+        {
+            endpoint.set_port(port);
+        }
+        let is_grpc_port =
+            endpoint.port().is_some_and(|port| port == GRPC_PORT || Some(port) == grpc_port);
         let arize_grpc = options.arize && cfg!(feature = "grpc") && !endpoint.names_traces();
         let (protocol, protocol_from) = match asked {
             Some(asked) => asked,
-            None if arize_grpc || endpoint.port() == Some(GRPC_PORT) => (Protocol::Grpc, name),
+            None if arize_grpc || is_grpc_port => (Protocol::Grpc, name),
             None => (Protocol::HttpProtobuf, name),
         };
         let headers = headers::resolve(options)?;
         let tls = endpoint.is_https().then(|| Tls::load(options.certificate.as_deref()));
-        Ok(Self { endpoint, headers, protocol, protocol_from, tls: tls.transpose()? })
+        Ok(Self { endpoint, headers, protocol, protocol_from, is_grpc_port, tls: tls.transpose()? })
     }
 
     /// An HTTP client for this server. It follows no redirect, and a status is not an error.
-    pub fn agent(&self, timeout: Duration) -> Result<ureq::Agent, Error> {
-        agent::build(self, timeout)
+    pub fn agent(&self, timeout: Duration, lookup: Lookup) -> Result<ureq::Agent, Error> {
+        agent::build(self, timeout, lookup)
     }
 
     /// A server's words, shortened and without any credential that it echoed.

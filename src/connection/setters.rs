@@ -6,7 +6,8 @@ macro_rules! setters {
         /// The server, with or without a scheme, a path prefix and `/v1/traces`.
         ///
         /// Default: `PHOENIX_COLLECTOR_ENDPOINT`, `OTEL_EXPORTER_OTLP_TRACES_ENDPOINT`,
-        /// `OTEL_EXPORTER_OTLP_ENDPOINT`, then `http://localhost:6006`.
+        /// `OTEL_EXPORTER_OTLP_ENDPOINT`, then `http://localhost:6006`. The Phoenix client tries
+        /// `PHOENIX_ENDPOINT` before them.
         pub fn endpoint(mut self, url: impl Into<String>) -> Self {
             self.options.endpoint = Some(url.into());
             self

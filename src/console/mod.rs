@@ -6,14 +6,13 @@ mod render;
 mod row;
 
 use std::cell::Cell;
-use std::env;
 use std::fmt;
 use std::io::{self, IsTerminal, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use openinference_runtime::__internal::warn;
+use openinference_runtime::__internal::{env, warn};
 use opentelemetry::Context;
 use opentelemetry::trace::Span as _;
 use opentelemetry_sdk::error::OTelSdkResult;
@@ -21,6 +20,7 @@ use opentelemetry_sdk::trace::{Span, SpanData, SpanProcessor};
 
 use self::pending::{Pending, Tree};
 use self::row::Row;
+use crate::lifecycle::PerProcess;
 
 thread_local!(static WRITING: Cell<bool> = const { Cell::new(false) });
 
@@ -51,7 +51,7 @@ thread_local!(static WRITING: Cell<bool> = const { Cell::new(false) });
 /// let provider = SdkTracerProvider::builder().with_span_processor(ConsoleExporter::new()).build();
 /// ```
 pub struct ConsoleExporter {
-    pending: Mutex<Pending>,
+    pending: PerProcess<Mutex<Pending>>,
     sink: Sink,
     colour: bool,
 }
@@ -80,11 +80,11 @@ impl ConsoleExporter {
     }
 
     fn with_sink(sink: Sink, colour: bool) -> Self {
-        Self { pending: Mutex::default(), sink, colour }
+        Self { pending: PerProcess::default(), sink, colour }
     }
 
     fn pending(&self) -> MutexGuard<'_, Pending> {
-        self.pending.lock().unwrap_or_else(PoisonError::into_inner)
+        self.pending.get_or_default().lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn print(&self, trees: &[Tree]) {
@@ -120,8 +120,8 @@ impl Sink {
 
 fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal()
-        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && env::var_os("TERM").is_none_or(|term| term != "dumb")
+        && env::first(&["NO_COLOR"]).is_none()
+        && env::first(&["TERM"]).is_none_or(|term| term.value != "dumb")
 }
 
 impl Default for ConsoleExporter {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::error::Error;
-use openinference_runtime::__internal::env::{self, Setting};
+use openinference_runtime::__internal::env;
 
 const MIB: usize = 1 << 20;
 /// The SDK allocates every slot of its queue at the start, about 350 bytes each.
@@ -56,7 +56,7 @@ impl Tuning {
         Ok(Config {
             batch: self.batch.unwrap_or(true),
             block_when_full: self.block_when_full,
-            gzip: self.gzip || gzip_from_environment()?,
+            gzip: self.gzip || gzip_from_environment(),
             max_queue_spans,
             max_queue_bytes: size("`max_queue_bytes`", self.max_queue_bytes, 256 * MIB)?,
             // Half, so that there is room for new spans while a batch is on its way.
@@ -81,11 +81,11 @@ fn size(setting: &str, given: Option<usize>, default: usize) -> Result<usize, Er
     }
 }
 
-fn gzip_from_environment() -> Result<bool, Error> {
-    let Some(Setting { name, value }) = env::first(COMPRESSION) else { return Ok(false) };
-    match &*value.to_ascii_lowercase() {
-        "gzip" => Ok(true),
-        "none" => Ok(false),
-        _ => Err(Error::setting(name, format_args!("is `{value}`: use `gzip` or `none`"))),
+fn gzip_from_environment() -> bool {
+    let Some(setting) = env::first(COMPRESSION) else { return false };
+    let is = |name| setting.value.eq_ignore_ascii_case(name);
+    if !is("gzip") && !is("none") {
+        setting.ignore("`gzip` or `none`");
     }
+    is("gzip")
 }

@@ -4,35 +4,27 @@
 //! partial successes to itself, and spans could not be counted without them.
 
 use std::error::Error as _;
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::sync::mpsc;
 
 use openinference_runtime::__internal::warn;
-use opentelemetry_proto::tonic::collector::trace::v1::ExportTraceServiceRequest;
 use opentelemetry_proto::tonic::collector::trace::v1::trace_service_client::TraceServiceClient;
-use opentelemetry_proto::transform::trace::tonic::group_spans_by_resource_and_scope;
-use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::trace::SpanData;
+use prost::Message as _;
 use tokio::runtime::{self, Handle};
 use tokio::sync::oneshot;
 use tonic::codec::CompressionEncoding;
 use tonic::metadata::MetadataMap;
-use tonic::transport::{Channel, ClientTlsConfig, Endpoint, Identity};
 use tonic::{Code, Extensions, Status};
 use tonic_types::StatusExt;
 
 use super::config::Config;
-use super::transport::{Answer, Failure, Fault, Request, Transport};
+use super::grpc_channel::{Channel, endpoint};
+use super::transport::{Answer, Failure, Fault, LONGEST_ANSWER, Message, Receipt, Transport};
 use super::{shrink, threads};
-use crate::connection::{Connection, Tls};
+use crate::connection::Connection;
 use crate::error::Error;
 
-/// Pings are sent only while a request is waiting and the server says nothing for this long.
-const PING_INTERVAL: Duration = Duration::from_secs(10);
-
-pub(super) struct Grpc(Arc<Client>);
-
-struct Client {
+pub(super) struct Grpc {
     service: TraceServiceClient<Channel>,
     runtime: Handle,
     connection: Connection,
@@ -66,33 +58,13 @@ impl Grpc {
         })?;
         let started = started.recv().map_err(|error| cannot_start(&error))?;
         let (runtime, channel) = started.map_err(|error| cannot_start(&error))?;
-        let mut service = TraceServiceClient::new(channel);
+        let mut service =
+            TraceServiceClient::new(Channel(channel)).max_decoding_message_size(LONGEST_ANSWER);
         if config.gzip {
             let gzip = CompressionEncoding::Gzip;
             service = service.send_compressed(gzip).accept_compressed(gzip);
         }
-        Ok(Self(Arc::new(Client { service, runtime, connection, config, _stop: stop })))
-    }
-}
-
-impl Client {
-    fn attempt(&self, message: ExportTraceServiceRequest) -> Answer {
-        let metadata = MetadataMap::from_headers(self.connection.headers.clone());
-        let request = tonic::Request::from_parts(metadata, Extensions::new(), message);
-        let (mut service, timeout) = (self.service.clone(), self.config.request_timeout);
-        let (done, answer) = mpsc::channel();
-        self.runtime.spawn(async move {
-            let _ = done.send(tokio::time::timeout(timeout, service.export(request)).await);
-        });
-        match answer.recv() {
-            Ok(Ok(Ok(response))) => Ok(response.into_inner().partial_success.map(|mut partial| {
-                partial.error_message = self.connection.quote(&partial.error_message);
-                partial
-            })),
-            Ok(Ok(Err(status))) => Err(self.failure(&status)),
-            Ok(Err(_)) => Err(Failure::new(Fault::Broken, format!("timed out after {timeout:?}"))),
-            Err(_) => Err(Failure::new(Fault::Final, "the gRPC client panicked")),
-        }
+        Ok(Self { service, runtime, connection, config, _stop: stop })
     }
 
     fn failure(&self, status: &Status) -> Failure {
@@ -102,14 +74,18 @@ impl Client {
         }
         let asked =
             status.get_details_retry_info().map(|info| info.retry_delay.unwrap_or_default());
-        // As the OTLP specification sorts them, but for `OutOfRange`: tonic's "too large".
+        // As the OTLP specification sorts them.
         let (fault, hint) = match (status.code(), asked) {
+            (_, None) if refuses_size(status) => {
+                (Fault::TooLarge, "; raise the server's limit, or lower `max_request_bytes`")
+            }
             (Code::ResourceExhausted, Some(delay)) => (Fault::Busy(delay), ""),
             (
                 Code::Unavailable
                 | Code::Cancelled
                 | Code::DeadlineExceeded
                 | Code::Aborted
+                | Code::OutOfRange
                 | Code::DataLoss,
                 _,
             ) => (Fault::Busy(asked.unwrap_or_default()), ""),
@@ -125,39 +101,60 @@ impl Client {
     }
 }
 
+/// The codes for it also mean other things, such as a quota, so the words decide.
+fn refuses_size(status: &Status) -> bool {
+    let said = status.message().to_ascii_lowercase();
+    match status.code() {
+        // The second is tonic's.
+        Code::ResourceExhausted | Code::OutOfRange => {
+            ["large", "size", "too big", "length"].iter().any(|word| said.contains(word))
+        }
+        // A proxy's answer, as tonic words it.
+        Code::Unknown => said.ends_with("http status code 413"),
+        _ => false,
+    }
+}
+
 impl Transport for Grpc {
-    fn encode(&mut self, spans: Vec<SpanData>, resource: &Resource) -> Result<Request, Failure> {
-        let resource_spans = group_spans_by_resource_and_scope(spans, &resource.into());
-        let (client, message) = (self.0.clone(), ExportTraceServiceRequest { resource_spans });
-        let attempt = Box::new(move || client.attempt(message.clone()));
-        Ok(Request { attempt, is_oversized: false })
+    type Body = Message;
+
+    fn pack(&self, message: Message) -> Result<(Message, usize), Failure> {
+        let size = message.encoded_len();
+        Ok((message, size))
+    }
+
+    fn unpack(&self, body: Message) -> Result<Message, Failure> {
+        Ok(body)
+    }
+
+    fn attempt(&self, message: &Message) -> Answer {
+        let metadata = MetadataMap::from_headers(self.connection.headers.clone());
+        let request = tonic::Request::from_parts(metadata, Extensions::new(), message.clone());
+        let (mut service, timeout) = (self.service.clone(), self.config.request_timeout);
+        let (done, answer) = mpsc::channel();
+        self.runtime.spawn(async move {
+            let _ = done.send(tokio::time::timeout(timeout, service.export(request)).await);
+        });
+        match answer.recv() {
+            Ok(Ok(Ok(response))) => {
+                let mut partial = response.into_inner().partial_success.unwrap_or_default();
+                partial.error_message = self.connection.quote(&partial.error_message);
+                Ok(Receipt::Read(partial))
+            }
+            Ok(Ok(Err(status)))
+                if status.message().contains(&format!(" {LONGEST_ANSWER} bytes")) =>
+            {
+                Ok(Receipt::Unreadable)
+            }
+            Ok(Ok(Err(status))) => Err(self.failure(&status)),
+            Ok(Err(_)) => Err(Failure::new(Fault::Broken, format!("timed out after {timeout:?}"))),
+            Err(_) => Err(Failure::new(Fault::Final, "the gRPC client panicked")),
+        }
     }
 
     fn prepare_oversized(&self, span: &mut SpanData, room: usize) {
         shrink::to_fit(span, room);
-        let limit = self.0.config.max_request_bytes;
+        let limit = self.config.max_request_bytes;
         warn("cut", format_args!("cut a span to fit gRPC's {limit} bytes; HTTP sends it whole"));
-    }
-}
-
-fn endpoint(connection: &Connection, config: &Config) -> Result<Endpoint, tonic::transport::Error> {
-    let endpoint = Endpoint::from_shared(connection.endpoint.origin())?
-        .user_agent(concat!("openinference-rust/", env!("CARGO_PKG_VERSION")))?
-        .connect_timeout(config.request_timeout)
-        // Finds a connection that died in silence, which would otherwise be retried for good.
-        .http2_keep_alive_interval(config.request_timeout.max(PING_INTERVAL));
-    match &connection.tls {
-        Some(tls) => endpoint.tls_config(tls_config(tls).domain_name(connection.endpoint.host())),
-        None => Ok(endpoint),
-    }
-}
-
-fn tls_config(tls: &Tls) -> ClientTlsConfig {
-    let mut store = rustls::RootCertStore::empty();
-    store.add_parsable_certificates(tls.roots.iter().cloned());
-    let config = ClientTlsConfig::new().trust_anchors(store.roots);
-    match &tls.identity {
-        Some(identity) => config.identity(Identity::from_pem(&identity.chain, &identity.key)),
-        None => config,
     }
 }

@@ -1,98 +1,54 @@
-//! OTLP over HTTP. `opentelemetry-otlp` encodes and compresses, and ureq sends.
+//! OTLP over HTTP.
+//!
+//! `opentelemetry-otlp` would tell neither the cause of a failure nor a partial success.
 
-use std::io::Read;
-use std::pin::pin;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::task::{Context, Waker};
+use std::io::{self, Read, Write};
 use std::time::{Duration, SystemTime};
 
-use bytes::Bytes;
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
 use http::header::{CONTENT_ENCODING, CONTENT_TYPE, LOCATION, RETRY_AFTER};
 use http::{HeaderMap, HeaderName, HeaderValue, Response};
-use opentelemetry_http::{HttpClient, HttpError};
-use opentelemetry_otlp::{Compression, Protocol, RetryPolicy, WithExportConfig, WithHttpConfig};
-use opentelemetry_proto::tonic::collector::trace::v1::ExportTraceServiceResponse;
-use opentelemetry_sdk::Resource;
-use opentelemetry_sdk::trace::{SpanData, SpanExporter};
-use prost::Message;
+use prost::Message as _;
 
 use super::config::Config;
-use super::transport::{Answer, Failure, Fault, Request, Transport};
-use crate::connection::Connection;
-use crate::error::{Error, ErrorKind};
+use super::reply;
+use super::transport::{Answer, Failure, Fault, LONGEST_ANSWER, Message, Receipt, Transport};
+use crate::connection::{Connection, Lookup, noting_cut_off};
+use crate::error::Error;
 
-const LONGEST_ANSWER: u64 = 64 * 1024;
 const MOST_REDIRECTS: usize = 3;
 
 pub(super) struct Http {
-    exporter: opentelemetry_otlp::SpanExporter,
-    outbox: Arc<Outbox>,
-    client: Arc<Client>,
-}
-
-impl Http {
-    pub fn new(connection: Connection, config: Config) -> Result<Self, Error> {
-        let agent = connection.agent(config.request_timeout)?;
-        let (endpoint, outbox) = (connection.endpoint.to_string(), Arc::<Outbox>::default());
-        // Client and encoding are explicit, or the features of other crates would choose them.
-        let mut builder = opentelemetry_otlp::SpanExporter::builder()
-            .with_http()
-            .with_shared_http_client(outbox.clone())
-            .with_protocol(Protocol::HttpBinary)
-            .with_endpoint(endpoint)
-            .with_retry_policy(RetryPolicy::disabled())
-            .with_max_request_body_size(usize::MAX);
-        if config.gzip {
-            builder = builder.with_compression(Compression::Gzip);
-        }
-        let exporter = builder.build().map_err(|error| Error::new(ErrorKind::Config, error))?;
-        Ok(Self { exporter, outbox, client: Arc::new(Client { agent, connection, config }) })
-    }
-}
-
-impl Transport for Http {
-    fn encode(&mut self, spans: Vec<SpanData>, resource: &Resource) -> Result<Request, Failure> {
-        self.exporter.set_resource(resource);
-        // The outbox answers at once, so one poll does it all.
-        let polled =
-            pin!(self.exporter.export(spans)).poll(&mut Context::from_waker(Waker::noop()));
-        let body = self.outbox.0.lock().unwrap_or_else(PoisonError::into_inner).take();
-        let body =
-            body.ok_or_else(|| Failure::new(Fault::Final, format!("not sent: {polled:?}")))?;
-        let (client, is_oversized) =
-            (self.client.clone(), body.len() > self.client.config.max_request_bytes);
-        Ok(Request { attempt: Box::new(move || client.attempt(&body)), is_oversized })
-    }
-}
-
-/// Takes the encoded body from the exporter, which would tell neither the cause of a failure nor
-/// a partial success. Its headers are left behind: there the environment outranks code.
-#[derive(Debug, Default)]
-struct Outbox(Mutex<Option<Bytes>>);
-
-#[async_trait::async_trait]
-impl HttpClient for Outbox {
-    async fn send_bytes(
-        &self,
-        request: http::Request<Bytes>,
-    ) -> Result<Response<Bytes>, HttpError> {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(request.into_body());
-        Ok(Response::default())
-    }
-}
-
-struct Client {
     agent: ureq::Agent,
     connection: Connection,
     config: Config,
 }
 
-impl Client {
-    fn attempt(&self, body: &[u8]) -> Answer {
+impl Transport for Http {
+    type Body = Vec<u8>;
+
+    fn pack(&self, message: Message) -> Result<(Vec<u8>, usize), Failure> {
+        let plain = message.encode_to_vec();
+        let size = plain.len();
+        if !self.config.gzip {
+            return Ok((plain, size));
+        }
+        let mut gzip = GzEncoder::new(Vec::new(), Compression::default());
+        Ok((gzip.write_all(&plain).and_then(|()| gzip.finish()).map_err(not_sent)?, size))
+    }
+
+    fn unpack(&self, body: Vec<u8>) -> Result<Message, Failure> {
+        let plain =
+            if self.config.gzip { inflated(&body, u64::MAX).map_err(not_sent)? } else { body };
+        Message::decode(&*plain).map_err(not_sent)
+    }
+
+    fn attempt(&self, body: &Vec<u8>) -> Answer {
         let mut headers = self.connection.headers.clone();
         headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/x-protobuf"));
-        // The exporter reads the compression variables too. No protobuf message starts like gzip.
-        if body.starts_with(&[0x1f, 0x8b]) {
+        if self.config.gzip {
             headers.insert(CONTENT_ENCODING, HeaderValue::from_static("gzip"));
         }
         let mut response = self.post(&self.connection.endpoint.traces_url(), &headers, body)?;
@@ -102,12 +58,33 @@ impl Client {
         }
         self.read(&response)
     }
+}
+
+impl Http {
+    pub fn new(connection: Connection, config: Config) -> Result<Self, Error> {
+        Ok(Self {
+            agent: connection.agent(config.request_timeout, Lookup::Inline)?,
+            connection,
+            config,
+        })
+    }
 
     fn post(&self, url: &str, headers: &HeaderMap, body: &[u8]) -> Result<Reply, Failure> {
         let request = headers.iter().fold(self.agent.post(url), |r, (k, v)| r.header(k, v));
-        let (head, body) = request.send(body).map_err(|error| self.failure(error))?.into_parts();
+        let (response, was_cut_off) = noting_cut_off(|| request.send(body));
+        let (head, body) = response.map_err(|error| self.failure(error))?.into_parts();
+        if was_cut_off && head.status.is_success() {
+            return Err(Failure::new(
+                Fault::Broken,
+                "the server hung up before it had the request",
+            ));
+        }
         let mut bytes = Vec::new();
-        let read = body.into_reader().take(LONGEST_ANSWER).read_to_end(&mut bytes);
+        let read = body.into_reader().take(LONGEST_ANSWER as u64).read_to_end(&mut bytes);
+        // ureq inflates it only if another crate turns that on. No protobuf starts like gzip.
+        if bytes.starts_with(&[0x1f, 0x8b]) {
+            bytes = inflated(&bytes, LONGEST_ANSWER as u64).unwrap_or(bytes);
+        }
         match read {
             // The part that is missing may have said that spans were rejected.
             Err(error) if head.status.is_success() => Err(self.failure(error.into())),
@@ -154,24 +131,24 @@ impl Client {
                 (Fault::Final, " with a web page; check the endpoint")
             }
             200..=299 => {
-                let decoded = ExportTraceServiceResponse::decode(&body[..]).unwrap_or_default();
-                return Ok(decoded.partial_success.map(|mut partial| {
+                let mut receipt = reply::receipt(body);
+                if let Receipt::Read(partial) = &mut receipt {
                     partial.error_message = self.connection.quote(&partial.error_message);
-                    partial
-                }));
+                }
+                return Ok(receipt);
             }
             429 | 502..=504 => (Fault::Busy(retry_after(response).unwrap_or_default()), ""),
             300..=399 => (Fault::Final, "; set the endpoint to the final address"),
             401 | 403 => (Fault::Final, "; check the API key"),
             404 | 405 => (Fault::Final, "; check the endpoint's path"),
-            413 => (Fault::Final, "; raise the server's limit, or lower `max_request_bytes`"),
+            413 => (Fault::TooLarge, "; raise the server's limit, or lower `max_value_length`"),
             415 => (Fault::Final, "; the server must take OTLP as protobuf"),
             _ => (Fault::Final, ""),
         };
         let said = match header(response, LOCATION) {
             Some(location) => location.split(['?', '#']).next().unwrap_or_default().to_owned(),
             None if is_page => String::new(),
-            None => message(body),
+            None => reply::explanation(body),
         };
         let said = self.connection.quote(&said);
         let said = if said.is_empty() { said } else { format!(" ({said})") };
@@ -182,18 +159,14 @@ impl Client {
 
 type Reply = Response<Vec<u8>>;
 
-/// The part of `google.rpc.Status` that we read. OTLP servers explain a refusal with it.
-#[derive(Message)]
-struct RpcStatus {
-    #[prost(string, tag = "2")]
-    message: String,
+fn inflated(gzip: &[u8], most: u64) -> io::Result<Vec<u8>> {
+    let mut plain = Vec::new();
+    GzDecoder::new(gzip).take(most).read_to_end(&mut plain)?;
+    Ok(plain)
 }
 
-fn message(body: &[u8]) -> String {
-    match RpcStatus::decode(body) {
-        Ok(status) if !status.message.is_empty() => status.message,
-        _ => str::from_utf8(body).unwrap_or_default().to_owned(),
-    }
+fn not_sent(error: impl std::fmt::Display) -> Failure {
+    Failure::new(Fault::Final, format!("not sent: {error}"))
 }
 
 fn header(response: &Reply, name: HeaderName) -> Option<&str> {

@@ -21,7 +21,7 @@ const BLIP: Duration = Duration::from_secs(2);
 
 const FULL: &str = "the queue was full; raise its limits, or set `block_when_full(true)`";
 const LATE: &str = "ended after the shutdown; keep what `init()` returns until the program ends";
-const OPEN: &str = "still open at the shutdown";
+const EXITING: &str = "ended while the process was exiting";
 
 pub(super) struct Ledger {
     state: Mutex<State>,
@@ -53,6 +53,8 @@ struct State {
     /// Whether a span has waited in vain, so that the next ones need not.
     stalled: bool,
     flushing: usize,
+    /// Why no more spans are admitted.
+    refusal: Option<String>,
     closing: bool,
     closed: bool,
 }
@@ -127,6 +129,20 @@ impl Ledger {
         self.started.fetch_add(1, Ordering::Relaxed);
     }
 
+    /// For a forked child, where the lock may be held for good.
+    pub fn may_have_open_spans(&self) -> bool {
+        !self.state.try_lock().is_ok_and(|state| self.open_spans(&state) == 0)
+    }
+
+    fn open_spans(&self, state: &State) -> u64 {
+        self.started.load(Ordering::Relaxed).saturating_sub(state.ended())
+    }
+
+    /// Drops every span that ends from now on.
+    pub fn refuse(&self, reason: String) {
+        self.lock().refusal.get_or_insert(reason);
+    }
+
     /// Calls `enqueue` if there is room, and gives the span's place. `wake` starts an export.
     pub fn admit(&self, size: usize, enqueue: impl FnOnce(), wake: impl Fn()) -> Option<u64> {
         let Config { max_queue_spans, max_queue_bytes, block_when_full, .. } = self.config;
@@ -136,17 +152,18 @@ impl Ledger {
             spans >= max_queue_spans as u64 || (spans > 0 && state.bytes + size > max_queue_bytes)
         };
         let mut state = self.lock();
-        while block_when_full && is_full(&state) && !state.closed {
+        while block_when_full && is_full(&state) && state.refusal.is_none() {
             // The SDK starts on a whole batch by itself.
             if state.admitted - state.finished < self.config.max_batch_spans as u64 {
                 wake();
             }
             state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
         }
-        if state.closed || is_full(&state) {
-            let (count, topic, reason) = match state.closed {
-                true => (&mut state.late, "late", LATE),
-                false => (&mut state.full, "queue", FULL),
+        if state.refusal.is_some() || is_full(&state) {
+            let refusal = state.refusal.clone();
+            let (count, topic, reason) = match &refusal {
+                Some(reason) => (&mut state.late, "late", &**reason),
+                None => (&mut state.full, "queue", FULL),
             };
             *count += 1;
             drop(state);
@@ -209,6 +226,27 @@ impl Ledger {
                 break;
             }
         }
+        let message = self.give_up(&mut state, timeout, "still open at the shutdown");
+        drop(state);
+        if let (Some(message), true) = (&message, is_first) {
+            warn_now(message);
+        }
+        into_result(message)
+    }
+
+    /// Like `close`, but other threads cannot prolong it, and it leaves the warning to the caller.
+    /// It gives no account if the only losses are failures that were warned of as they happened.
+    pub fn close_at_exit(&self, timeout: Duration, wake: impl Fn()) -> Option<String> {
+        let mut state = self.lock();
+        let told = if std::mem::replace(&mut state.closing, true) { 0 } else { state.failed };
+        state.refusal.get_or_insert_with(|| EXITING.to_owned());
+        state = self.drain(state, timeout, wake);
+        let message = self.give_up(&mut state, timeout, "still open at the exit");
+        message.filter(|_| state.failed + state.full + state.late + self.open_spans(&state) > told)
+    }
+
+    /// Counts what is still on its way as failed, and gives the account of every lost span.
+    fn give_up(&self, state: &mut State, timeout: Duration, why_open: &str) -> Option<String> {
         if !state.closed {
             (state.closed, state.due) = (true, state.admitted);
             if state.overdue() > 0 {
@@ -217,19 +255,14 @@ impl Ledger {
             }
             self.changed.notify_all();
         }
-        let open = self.started.load(Ordering::Relaxed).saturating_sub(state.ended());
+        let open = self.open_spans(state);
         let groups = [
             (state.failed, &*state.last_failure),
             (state.full, FULL),
-            (state.late, LATE),
-            (open, OPEN),
+            (state.late, &**state.refusal.get_or_insert_with(|| LATE.to_owned())),
+            (open, why_open),
         ];
-        let message = missing(&self.destination, &groups);
-        drop(state);
-        if let (Some(message), true) = (&message, is_first) {
-            warn_now(message);
-        }
-        into_result(message)
+        missing(&self.destination, &groups)
     }
 
     pub fn is_closed(&self) -> bool {

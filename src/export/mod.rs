@@ -5,131 +5,120 @@
 mod config;
 #[cfg(feature = "grpc")]
 mod grpc;
+#[cfg(feature = "grpc")]
+mod grpc_channel;
 mod http;
 mod ledger;
+mod queue;
+mod reply;
 mod report;
+mod request;
 mod requests;
 pub(crate) mod resource;
-mod running;
 mod sender;
 #[cfg(feature = "grpc")]
 mod shrink;
 mod size;
+mod size_limit;
 mod threads;
 mod transport;
 
-use std::sync::mpsc::{self, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
 
+use opentelemetry::trace::SpanId;
 use opentelemetry_sdk::Resource;
-use opentelemetry_sdk::trace::{BatchConfigBuilder, BatchSpanProcessor, SpanData, SpanProcessor};
+use opentelemetry_sdk::trace::SpanData;
 
-use self::config::Config;
 pub(crate) use self::config::Tuning;
-use self::ledger::Ledger;
+use self::queue::{Plan, Queue};
 pub use self::report::Stats;
-use self::requests::Requests;
-#[cfg(feature = "client")]
-pub(crate) use self::running::send_soon;
 pub(crate) use self::threads::is_exporter_thread;
-use self::transport::Transport;
-use crate::connection::{Connection, Protocol};
+use crate::connection::Connection;
 use crate::error::Error;
+use crate::lifecycle::PerProcess;
 
+#[cfg(feature = "client")]
+static EXPORTS: crate::lifecycle::Registry<Export> = crate::lifecycle::Registry::new();
+
+/// Has every exporter send what it holds now, without waiting for it.
+#[cfg(feature = "client")]
+pub(crate) fn send_soon() {
+    EXPORTS.alive().iter().for_each(|export| export.send_soon());
+}
+
+/// A forked child starts a queue of its own at its first span, and leaves the parent's alone.
 pub(crate) struct Export {
-    ledger: Arc<Ledger>,
-    queue: Arc<BatchSpanProcessor>,
-    wake: SyncSender<()>,
-    resource: Arc<Mutex<Resource>>,
-    config: Config,
+    plan: Plan,
+    queues: PerProcess<Queue>,
+    is_shut_down: AtomicBool,
 }
 
 impl Export {
     pub fn start(connection: Connection, tuning: &Tuning) -> Result<Arc<Self>, Error> {
-        let config = tuning.resolve()?;
-        let destination = match connection.protocol {
-            Protocol::HttpProtobuf => connection.endpoint.to_string(),
-            Protocol::Grpc => format!("{} (gRPC)", connection.endpoint.origin()),
-        };
-        let ledger = Arc::new(Ledger::new(destination, config));
-        let resource = Arc::new(Mutex::new(Resource::builder_empty().build()));
-        let transport = transport(connection, config)?;
-        let sender = sender::start(ledger.clone(), config)?;
-        let requests = Requests::new(transport, resource.clone(), sender, config.max_request_bytes);
-        let batches = BatchConfigBuilder::default()
-            .with_max_queue_size(config.max_queue_spans)
-            .with_max_export_batch_size(config.max_batch_spans)
-            .with_scheduled_delay(config.batch_delay);
-        let queue = Arc::new(BatchSpanProcessor::new(requests, batches.build()));
-
-        // The SDK's only way to send early blocks for a fixed time, so a thread does it for us.
-        let (wake, woken) = mpsc::sync_channel(1);
-        let (flushed, watched) = (queue.clone(), ledger.clone());
-        threads::spawn("openinference-flush", move || {
-            while woken.recv().is_ok() && !watched.is_closed() {
-                let _ = flushed.force_flush();
-            }
-        })?;
-        let export = Arc::new(Self { ledger, queue, wake, resource, config });
-        running::add(&export);
+        let resource = Arc::new(RwLock::new(Resource::builder_empty().build()));
+        let plan = Plan { connection, config: tuning.resolve()?, resource };
+        let queues = PerProcess::new(Queue::start(&plan)?);
+        let export = Arc::new(Self { plan, queues, is_shut_down: false.into() });
+        #[cfg(feature = "client")]
+        EXPORTS.add(&export);
         Ok(export)
     }
 
-    pub fn destination(&self) -> &str {
-        self.ledger.destination()
+    fn queue(&self) -> &Queue {
+        let is_shut_down = || self.is_shut_down.load(Ordering::Relaxed);
+        self.queues.get_or_make(|parent| parent.in_child(&self.plan, is_shut_down()))
+    }
+
+    pub fn destination(&self) -> String {
+        self.plan.destination()
     }
 
     pub fn set_resource(&self, resource: Resource) {
-        *self.resource.lock().unwrap_or_else(PoisonError::into_inner) = resource;
+        *self.plan.resource.write().unwrap_or_else(PoisonError::into_inner) = resource;
     }
 
-    pub fn span_started(&self) {
-        self.ledger.open_span();
+    pub fn span_started(&self, id: SpanId) {
+        self.queue().span_started(id);
+    }
+
+    /// Whether a span that is ending started in this process. Ask once for each span.
+    pub fn claim(&self, id: SpanId) -> bool {
+        self.queue().claim(id)
     }
 
     pub fn span_ended(&self, span: SpanData) {
-        let size = size::of_span(&span);
-        let place = self.ledger.admit(size, || self.queue.on_end(span), || self.send_soon());
-        if let (Some(place), false) = (place, self.config.batch) {
-            self.send_soon();
-            self.ledger.wait_while_healthy(place);
-        }
+        self.queue().push(span, self.plan.config.batch);
     }
 
     /// Has what is queued sent now, without waiting for it.
     pub fn send_soon(&self) {
-        // If the channel is full, a flush is about to start anyway.
-        let _ = self.wake.try_send(());
+        self.queues.get().into_iter().for_each(Queue::send_soon);
     }
 
     pub fn stats(&self) -> Stats {
-        self.ledger.stats()
+        self.queues.get().map(|queue| queue.ledger.stats()).unwrap_or_default()
     }
 
     pub fn flush(&self) -> Result<(), Error> {
-        self.ledger.flush(|| self.send_soon())
+        self.queues.get().map_or(Ok(()), |queue| queue.ledger.flush(|| queue.send_soon()))
     }
 
     pub fn shutdown(&self, timeout: Duration) -> Result<(), Error> {
-        let result = self.ledger.close(timeout, || self.send_soon());
-        // Ends our threads and the SDK's, without waiting for a request that hangs.
-        self.send_soon();
-        let _ = self.queue.shutdown_with_timeout(Duration::ZERO);
+        let result = self.queues.get().map_or(Ok(()), |queue| queue.shutdown(timeout));
+        self.is_shut_down.store(true, Ordering::Relaxed);
         result
     }
-}
 
-fn transport(connection: Connection, config: Config) -> Result<Box<dyn Transport>, Error> {
-    match connection.protocol {
-        Protocol::HttpProtobuf => Ok(Box::new(http::Http::new(connection, config)?)),
-        #[cfg(feature = "grpc")]
-        Protocol::Grpc => Ok(Box::new(grpc::Grpc::new(connection, config)?)),
-        #[cfg(not(feature = "grpc"))]
-        Protocol::Grpc => Err(Error::setting(
-            connection.protocol_from,
-            "asks for gRPC (as port 4317 does): turn on the `grpc` feature of openinference, or \
-             use the server's HTTP port (6006 for Phoenix) and the protocol `http/protobuf`",
-        )),
+    /// Whether this process may have spans to send. It takes no lock.
+    pub fn is_running(&self) -> bool {
+        self.queues.get().is_some() && !self.is_shut_down.load(Ordering::Relaxed)
+    }
+
+    /// Sends the spans that have ended, and gives the account if there is a loss to tell of.
+    pub fn close_at_exit(&self, timeout: Duration) -> Option<String> {
+        let queue = self.queues.get()?;
+        queue.ledger.close_at_exit(timeout, || queue.send_soon())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::mpsc::SyncSender;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use openinference_runtime::__internal::env::unquote;
 use openinference_runtime::semconv::PROJECT_NAME;
@@ -12,85 +12,71 @@ use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::error::OTelSdkResult;
 use opentelemetry_sdk::trace::{SpanData, SpanExporter};
 
+use super::request::Request;
 use super::resource::with_attributes;
 use super::sender::Step;
-use super::transport::{Transport, contained};
+use super::size_limit::SizeLimit;
+use super::transport::Transport;
 use super::{size, threads};
 
-pub(super) struct Requests {
-    transport: Mutex<Box<dyn Transport>>,
-    resource: Arc<Mutex<Resource>>,
-    sender: SyncSender<Step>,
-    max_bytes: usize,
+pub(super) struct Requests<T: Transport> {
+    pub transport: Arc<T>,
+    pub resource: Arc<RwLock<Resource>>,
+    pub sender: SyncSender<Step<T>>,
+    pub limit: Arc<SizeLimit>,
 }
 
-impl Requests {
-    pub fn new(
-        transport: Box<dyn Transport>,
-        resource: Arc<Mutex<Resource>>,
-        sender: SyncSender<Step>,
-        max_bytes: usize,
-    ) -> Self {
-        Self { transport: Mutex::new(transport), resource, sender, max_bytes }
-    }
-
+impl<T: Transport> Requests<T> {
     fn send_batch(&self, batch: Vec<SpanData>) {
         let (count, bytes) = (batch.len() as u64, batch.iter().map(size::of_span).sum());
-        let base = self.resource.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let transport = &mut **self.transport.lock().unwrap_or_else(PoisonError::into_inner);
+        let base = self.resource.read().unwrap_or_else(PoisonError::into_inner).clone();
         let names_project = |span: &SpanData| span.attributes.iter().any(is_project);
-        if bytes <= self.room(&base) && !batch.iter().any(names_project) {
-            self.send(transport, batch, &base);
+        if bytes <= room(self.limit.target(), &base) && !batch.iter().any(names_project) {
+            self.send(batch, &base);
         } else {
             for (project, spans) in by_project(batch) {
                 let project = project.map(|name| KeyValue::new(PROJECT_NAME, name));
-                self.send_in_parts(transport, spans, &with_attributes(&base, project));
+                self.send_in_parts(spans, &with_attributes(&base, project));
             }
         }
         let _ = self.sender.send(Step::EndOfBatch { spans: count, bytes });
     }
 
-    /// The bytes of a request that are left for spans.
-    fn room(&self, resource: &Resource) -> usize {
-        self.max_bytes.saturating_sub(size::of_resource(resource))
-    }
-
-    fn send_in_parts(
-        &self,
-        transport: &mut dyn Transport,
-        spans: Vec<SpanData>,
-        resource: &Resource,
-    ) {
-        let room = self.room(resource);
+    fn send_in_parts(&self, spans: Vec<SpanData>, resource: &Resource) {
+        let most = room(self.limit.configured, resource);
+        let target = room(self.limit.target(), resource);
         let (mut request, mut used, mut oversized) = (Vec::new(), 0, Vec::new());
         for span in spans {
             let size = size::of_span(&span);
-            if size > room {
+            if size > most {
                 oversized.push(span);
                 continue;
             }
-            if used + size > room {
-                self.send(transport, std::mem::take(&mut request), resource);
+            if used + size > target {
+                self.send(std::mem::take(&mut request), resource);
                 used = 0;
             }
             request.push(span);
             used += size;
         }
-        self.send(transport, request, resource);
+        self.send(request, resource);
         for mut span in oversized {
-            transport.prepare_oversized(&mut span, room);
-            self.send(transport, vec![span], resource);
+            self.transport.prepare_oversized(&mut span, most);
+            self.send(vec![span], resource);
         }
     }
 
-    fn send(&self, transport: &mut dyn Transport, spans: Vec<SpanData>, resource: &Resource) {
-        let count = spans.len() as u64;
-        if count > 0 {
-            let request = contained(|| transport.encode(spans, resource));
+    fn send(&self, spans: Vec<SpanData>, resource: &Resource) {
+        if !spans.is_empty() {
             // The sender's thread lives as long as this end of its channel.
-            let _ = self.sender.send(Step::Send { spans: count, request });
+            let _ = self.sender.send(Step::Send(Request::new(&*self.transport, spans, resource)));
         }
     }
+}
+
+/// The bytes of a request that are left for spans.
+fn room(request_bytes: usize, resource: &Resource) -> usize {
+    request_bytes.saturating_sub(size::of_resource(resource))
 }
 
 fn is_project(attribute: &KeyValue) -> bool {
@@ -108,7 +94,7 @@ fn by_project(batch: Vec<SpanData>) -> BTreeMap<Option<String>, Vec<SpanData>> {
     projects
 }
 
-impl SpanExporter for Requests {
+impl<T: Transport> SpanExporter for Requests<T> {
     // This blocks, which is safe: the SDK calls it on a thread that does nothing else.
     async fn export(&self, batch: Vec<SpanData>) -> OTelSdkResult {
         threads::adopt();
@@ -117,7 +103,7 @@ impl SpanExporter for Requests {
     }
 }
 
-impl fmt::Debug for Requests {
+impl<T: Transport> fmt::Debug for Requests<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Requests").finish_non_exhaustive()
     }

@@ -5,24 +5,39 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use opentelemetry_proto::tonic::collector::trace::v1::ExportTracePartialSuccess;
-use opentelemetry_sdk::Resource;
+use opentelemetry_proto::tonic::collector::trace::v1::{
+    ExportTracePartialSuccess, ExportTraceServiceRequest,
+};
 use opentelemetry_sdk::trace::SpanData;
 
-/// What the server said of a request that it took, or why there is no such answer.
-pub(super) type Answer = Result<Option<ExportTracePartialSuccess>, Failure>;
+/// No more of an answer is read. It is odd, so that tonic's error can be told from a server's.
+pub(super) const LONGEST_ANSWER: usize = 4_000_037;
 
-pub(super) trait Transport: Send {
-    fn encode(&mut self, spans: Vec<SpanData>, resource: &Resource) -> Result<Request, Failure>;
+pub(super) type Message = ExportTraceServiceRequest;
+
+/// What the server said of a request that it took, or why there is no such answer.
+pub(super) type Answer = Result<Receipt, Failure>;
+
+pub(super) enum Receipt {
+    /// It is empty for a full success.
+    Read(ExportTracePartialSuccess),
+    Unreadable,
+}
+
+pub(super) trait Transport: Send + Sync + 'static {
+    /// A message in the form that is kept between attempts.
+    type Body: Send;
+
+    /// Also gives the message's size as protobuf.
+    fn pack(&self, message: Message) -> Result<(Self::Body, usize), Failure>;
+
+    fn unpack(&self, body: Self::Body) -> Result<Message, Failure>;
+
+    /// Sends it once, and blocks for the answer.
+    fn attempt(&self, body: &Self::Body) -> Answer;
 
     /// Makes a span that is larger than `room` ready to go alone.
     fn prepare_oversized(&self, _span: &mut SpanData, _room: usize) {}
-}
-
-pub(super) struct Request {
-    /// Sends it once, and blocks for the answer.
-    pub attempt: Box<dyn Fn() -> Answer + Send>,
-    pub is_oversized: bool,
 }
 
 /// A panic would end one of the exporter's threads, and with it all delivery.
@@ -31,6 +46,7 @@ pub(super) fn contained<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<
     result.unwrap_or_else(|_| Err(Failure::new(Fault::Final, "the exporter panicked")))
 }
 
+#[derive(Clone)]
 pub(super) struct Failure {
     pub fault: Fault,
     /// For the user, so with no credential in it.
@@ -45,6 +61,8 @@ pub(super) enum Fault {
     Broken,
     /// The server wants the request again, not before this time has passed.
     Busy(Duration),
+    /// The server takes no request of this size.
+    TooLarge,
     /// Another attempt would end the same way.
     Final,
 }

@@ -8,6 +8,8 @@ use opentelemetry::trace::{SpanContext, SpanId, TraceFlags, TraceId};
 
 const PARENT: &str = "traceparent";
 const STATE: &str = "tracestate";
+/// "Sampled", and "the trace id is random". Others must not be passed on.
+const KNOWN_FLAGS: TraceFlags = TraceFlags::new(0b11);
 /// Version 00 takes 55 bytes. Later versions may add fields.
 const MAX_PARENT_BYTES: usize = 512;
 
@@ -15,7 +17,7 @@ pub(super) fn write(span: &SpanContext, headers: &mut impl Headers) {
     if !span.is_valid() {
         return;
     }
-    let flags = span.trace_flags() & TraceFlags::SAMPLED;
+    let flags = span.trace_flags() & KNOWN_FLAGS;
     let parent = format!("00-{}-{}-{flags:02x}", span.trace_id(), span.span_id());
     headers.replace(PARENT, Some(parent));
     let state = span.trace_state().header();
@@ -40,7 +42,7 @@ pub(super) fn read(headers: &impl Headers) -> Option<SpanContext> {
     let context = SpanContext::new(
         TraceId::from_hex(trace).ok()?,
         SpanId::from_hex(span).ok()?,
-        TraceFlags::new(u8::from_str_radix(flags, 16).ok()?) & TraceFlags::SAMPLED,
+        TraceFlags::new(u8::from_str_radix(flags, 16).ok()?) & KNOWN_FLAGS,
         true,
         state.unwrap_or_default(),
     );

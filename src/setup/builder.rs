@@ -10,10 +10,12 @@ use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::trace::{Sampler, SdkTracerProvider, ShouldSample, SpanProcessor};
 
 use super::guard::Tracing;
-use super::pipeline::{Pipeline, Processor};
+use super::ids::ForkSafeIds;
+use super::pipeline::Pipeline;
+use super::processor::Processor;
 use super::provider::{self, Project};
+use super::{caps, exit};
 use crate::connection::{Connection, Options, Protocol, setters};
-use crate::console::ConsoleExporter;
 use crate::error::Error;
 use crate::export::{Export, Tuning};
 
@@ -33,8 +35,8 @@ pub fn register() -> Register {
     Register {
         options: Options::default(),
         tuning: Tuning::default(),
-        export: true,
-        console: false,
+        export: None,
+        console: None,
         global: true,
         trace_config: None,
         processors: Vec::new(),
@@ -49,8 +51,8 @@ pub fn register() -> Register {
 pub struct Register {
     options: Options,
     tuning: Tuning,
-    export: bool,
-    console: bool,
+    export: Option<bool>,
+    console: Option<bool>,
     global: bool,
     trace_config: Option<TraceConfig>,
     processors: Vec<Box<dyn SpanProcessor>>,
@@ -63,7 +65,8 @@ pub struct Register {
 impl Register {
     setters!();
 
-    /// Default: `OTEL_EXPORTER_OTLP_PROTOCOL`, then gRPC for port 4317 and HTTP for any other.
+    /// Default: `OTEL_EXPORTER_OTLP_PROTOCOL`, then gRPC for port 4317 or `PHOENIX_GRPC_PORT`, and
+    /// HTTP for any other.
     pub fn protocol(mut self, protocol: Protocol) -> Self {
         self.options.protocol = Some(protocol);
         self
@@ -92,15 +95,17 @@ impl Register {
         self.arize()
     }
 
-    /// Also prints each finished trace to stdout, as a tree. Default: `false`.
+    /// Also prints each finished trace to stdout, as a tree.
+    /// Default: only if `OTEL_TRACES_EXPORTER` lists `console`.
     pub fn console(mut self, print: bool) -> Self {
-        self.console = print;
+        self.console = Some(print);
         self
     }
 
-    /// With `false`, spans go only to the console and to added processors. Default: `true`.
+    /// With `false`, spans go only to the console and to added processors.
+    /// Default: `true`, unless `OTEL_TRACES_EXPORTER` is `none` or `console`.
     pub fn export(mut self, export: bool) -> Self {
-        self.export = export;
+        self.export = Some(export);
         self
     }
 }
@@ -134,13 +139,14 @@ impl Register {
     }
 
     /// The size, before compression, at which a batch is split. A larger span goes alone over
-    /// HTTP, and is cut to fit over gRPC. Default: 4 MiB.
+    /// HTTP, and is cut to fit over gRPC. A server that refuses a size lowers it. Default: 4 MiB.
     pub fn max_request_bytes(mut self, bytes: usize) -> Self {
         self.tuning.max_request_bytes = Some(bytes);
         self
     }
 
-    /// How long a flush or a shutdown may wait. Default: `OTEL_BSP_EXPORT_TIMEOUT`, then 10 s.
+    /// How long a flush, a shutdown or the exit may wait.
+    /// Default: `OTEL_BSP_EXPORT_TIMEOUT`, then 10 s.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.tuning.timeout = Some(timeout);
         self
@@ -203,18 +209,19 @@ impl Register {
     /// If a setting cannot work. The error names the setting and the fix, and nothing has changed.
     pub fn init(mut self) -> Result<Tracing, Error> {
         let (disabled, project) = (is_disabled(), self.project());
-        let pipeline = self.pipeline(disabled)?;
+        let (limits, max_events) = caps::resolve(self.max_attributes);
+        let pipeline = self.pipeline(disabled, Some(max_events))?;
         let resource = provider::resource(self.resource, project.name.clone());
         let sampler = match disabled {
             true => Box::new(Sampler::AlwaysOff),
             false => self.sampler.unwrap_or_else(provider::sampler),
         };
-        let max_attributes = self.max_attributes.unwrap_or_else(provider::max_attributes);
         let provider = SdkTracerProvider::builder()
             .with_span_processor(Processor::new(pipeline.clone()))
             .with_resource(project.add_to(&resource))
             .with_sampler(sampler)
-            .with_max_attributes_per_span(max_attributes)
+            .with_span_limits(limits)
+            .with_id_generator(ForkSafeIds)
             .build();
         set_tracer_provider(provider.clone());
         if self.global && !disabled {
@@ -224,7 +231,7 @@ impl Register {
     }
 
     /// Gives the exporter, the console and the added processors as one span processor, for a
-    /// provider that the program builds. Sampler, resource and attribute limit are that provider's.
+    /// provider that the program builds. Sampler, resource, ids and limits are that provider's.
     ///
     /// ```no_run
     /// use openinference::opentelemetry_sdk::trace::SdkTracerProvider;
@@ -241,7 +248,7 @@ impl Register {
     ///
     /// As for [`init`](Self::init).
     pub fn into_processor(mut self) -> Result<Processor, Error> {
-        Ok(Processor::new(self.pipeline(is_disabled())?))
+        Ok(Processor::new(self.pipeline(is_disabled(), None)?))
     }
 
     fn project(&self) -> Project {
@@ -249,23 +256,33 @@ impl Register {
         Project { name: self.options.project(), is_from_code }
     }
 
-    fn pipeline(&mut self, disabled: bool) -> Result<Arc<Pipeline>, Error> {
+    fn pipeline(
+        &mut self,
+        disabled: bool,
+        max_events: Option<usize>,
+    ) -> Result<Arc<Pipeline>, Error> {
         let timeout = self.tuning.timeout();
         self.tuning.timeout = Some(timeout);
+        let mut pipeline = Pipeline::new(self.project(), timeout, max_events);
         if disabled {
-            return Ok(Pipeline::new(None, Vec::new(), self.project(), timeout));
+            return Ok(Arc::new(pipeline));
         }
-        let start = || Export::start(Connection::resolve(&self.options)?, &self.tuning);
-        let export = self.export.then(start).transpose()?;
+        let exporters = provider::exporters();
+        if self.export.unwrap_or(exporters.otlp) {
+            pipeline.export =
+                Some(Export::start(Connection::resolve(&self.options)?, &self.tuning)?);
+        }
         // After all that can fail, and before the first span.
         if let Some(config) = self.trace_config.take() {
             set_trace_config(config);
         }
-        let mut others = std::mem::take(&mut self.processors);
-        if self.console {
-            others.push(Box::new(ConsoleExporter::new()));
-        }
-        Ok(Pipeline::new(export, others, self.project(), timeout))
+        pipeline.set_others(
+            std::mem::take(&mut self.processors),
+            self.console.unwrap_or(exporters.console),
+        );
+        let pipeline = Arc::new(pipeline);
+        exit::watch(&pipeline);
+        Ok(pipeline)
     }
 }
 

@@ -12,6 +12,7 @@ use crate::export::Stats;
 /// Keeps spans flowing. Dropping it flushes and shuts down, and warns if any span was lost.
 ///
 /// Bind it to a name that lives until the program ends: `let _tracing = ...`, not `let _ = ...`.
+/// If it is never dropped, as in a `static` or under `process::exit`, the exit does the same.
 /// Its methods block, so in async code that must stay responsive call them on a blocking thread.
 #[must_use = "dropping this shuts tracing down: bind it, as in `let _tracing = ...`"]
 pub struct Tracing {

@@ -2,8 +2,12 @@
 //! Needs the feature `register`.
 
 mod builder;
+mod caps;
+mod exit;
 mod guard;
+mod ids;
 mod pipeline;
+mod processor;
 mod provider;
 
 pub use crate::connection::Protocol;
@@ -11,4 +15,5 @@ pub use crate::error::{Error, ErrorKind};
 pub use crate::export::Stats;
 pub use builder::{Register, register};
 pub use guard::Tracing;
-pub use pipeline::Processor;
+pub use ids::ForkSafeIds;
+pub use processor::Processor;

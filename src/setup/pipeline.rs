@@ -14,9 +14,11 @@ use opentelemetry_sdk::error::{OTelSdkError, OTelSdkResult};
 use opentelemetry_sdk::trace::{Span, SpanData, SpanProcessor};
 
 use super::provider::Project;
+use super::{caps, ids};
+use crate::console::ConsoleExporter;
 use crate::error::{Error, ErrorKind};
 use crate::export::{Export, Stats, is_exporter_thread};
-use crate::processor::ScopeProcessor;
+use crate::lifecycle::{PerProcess, ProcessId};
 
 /// Locked only because `set_resource` needs `&mut`.
 type Other = RwLock<Box<dyn SpanProcessor>>;
@@ -26,18 +28,82 @@ pub(super) struct Pipeline {
     others: Vec<Other>,
     project: Project,
     pub timeout: Duration,
+    /// Absent on a provider of the program's own, which has its own limits.
+    max_events: Option<usize>,
+    /// How many of `others` the program added. They come first.
+    added: usize,
     others_shut_down: AtomicBool,
+    made_in: ProcessId,
+    /// Whether a forked child was told what does not carry over to it.
+    warned_of_fork: PerProcess<AtomicBool>,
 }
 
 impl Pipeline {
-    pub fn new(
-        export: Option<Arc<Export>>,
-        others: Vec<Box<dyn SpanProcessor>>,
-        project: Project,
-        timeout: Duration,
-    ) -> Arc<Self> {
-        let others = others.into_iter().map(RwLock::new).collect();
-        Arc::new(Self { export, others, project, timeout, others_shut_down: false.into() })
+    pub fn new(project: Project, timeout: Duration, max_events: Option<usize>) -> Self {
+        Self {
+            export: None,
+            others: Vec::new(),
+            project,
+            timeout,
+            max_events,
+            added: 0,
+            others_shut_down: false.into(),
+            made_in: ProcessId::current(),
+            warned_of_fork: PerProcess::default(),
+        }
+    }
+
+    pub fn set_others(&mut self, mut processors: Vec<Box<dyn SpanProcessor>>, console: bool) {
+        self.added = processors.len();
+        if console {
+            processors.push(Box::new(ConsoleExporter::new()));
+        }
+        self.others = processors.into_iter().map(RwLock::new).collect();
+    }
+
+    pub fn on_start(&self, span: &mut Span, parent: &Context) {
+        if is_exporter_thread() {
+            return;
+        }
+        if !self.made_in.is_current() {
+            self.warn_of_fork();
+        }
+        if let (Some(export), true) = (&self.export, span.span_context().is_sampled()) {
+            export.span_started(span.span_context().span_id());
+        }
+        for other in &self.others {
+            call(other, |other| other.on_start(span, parent));
+        }
+    }
+
+    pub fn on_end(&self, mut span: SpanData) {
+        if is_exporter_thread() {
+            return;
+        }
+        let export = self.export.as_ref().filter(|_| span.span_context.is_sampled());
+        if export.is_some_and(|export| !export.claim(span.span_context.span_id())) {
+            return warn("fork", "a span that was open at a fork is left to the parent to send");
+        }
+        if let Some(most) = self.max_events {
+            caps::keep_events(&mut span, most);
+        }
+        caps::warn_of_drops(&span);
+        for other in &self.others {
+            call(other, |other| other.on_end(span.clone()));
+        }
+        if let Some(export) = export {
+            export.span_ended(span);
+        }
+    }
+
+    pub fn set_resource(&self, resource: &Resource) {
+        let resource = self.project.add_to(resource);
+        for other in &self.others {
+            other.write().unwrap_or_else(PoisonError::into_inner).set_resource(&resource);
+        }
+        if let Some(export) = &self.export {
+            export.set_resource(resource);
+        }
     }
 
     pub fn stats(&self) -> Stats {
@@ -46,7 +112,7 @@ impl Pipeline {
 
     pub fn flush(&self) -> Result<(), Error> {
         self.export.iter().for_each(|export| export.send_soon());
-        let others = self.ask_others("flush", |other| other.force_flush());
+        let others = ask_all(&self.others, "flush", |other| other.force_flush());
         self.export.as_deref().map_or(Ok(()), Export::flush).and(others)
     }
 
@@ -55,34 +121,69 @@ impl Pipeline {
         let left = || timeout.saturating_sub(start.elapsed());
         // The others go first, while the exporter works: it may use up all the time there is.
         self.export.iter().for_each(|export| export.send_soon());
-        let others = match self.others_shut_down.swap(true, Ordering::Relaxed) {
-            true => Ok(()),
-            false => self.ask_others("shut down", |other| other.shutdown_with_timeout(left())),
-        };
+        let others = self.shut_down_others(timeout);
         if let Err(error) = &others {
             warn_now(error);
         }
         self.export.as_deref().map_or(Ok(()), |export| export.shutdown(left())).and(others)
     }
 
-    /// Asks every one, and gives the first error.
-    fn ask_others(
-        &self,
-        verb: &str,
-        ask: impl Fn(&dyn SpanProcessor) -> OTelSdkResult,
-    ) -> Result<(), Error> {
-        let mut result = Ok(());
-        for other in &self.others {
-            let problem = match call(other, &ask) {
-                Some(Ok(()) | Err(OTelSdkError::AlreadyShutdown)) => continue,
-                Some(Err(error)) => error.to_string(),
-                None => "it panicked".to_owned(),
-            };
-            let message = format!("a span processor failed to {verb}: {problem}");
-            result = result.and(Err(Error::new(ErrorKind::Processor, message)));
-        }
-        result
+    /// A forked child leaves out the added ones: they may hold its parent's spans, and lack threads.
+    fn own_others(&self) -> &[Other] {
+        &self.others[if self.made_in.is_current() { 0 } else { self.added }..]
     }
+
+    pub fn has_running_others(&self) -> bool {
+        !self.own_others().is_empty() && !self.others_shut_down.load(Ordering::Relaxed)
+    }
+
+    pub fn shut_down_others(&self, timeout: Duration) -> Result<(), Error> {
+        if !self.has_running_others() || self.others_shut_down.swap(true, Ordering::Relaxed) {
+            return Ok(());
+        }
+        let start = Instant::now();
+        let left = || timeout.saturating_sub(start.elapsed());
+        ask_all(self.own_others(), "shut down", |other| other.shutdown_with_timeout(left()))
+    }
+
+    #[cold]
+    fn warn_of_fork(&self) {
+        let warned = self.warned_of_fork.get_or_default();
+        if warned.load(Ordering::Relaxed) || warned.swap(true, Ordering::Relaxed) {
+            return;
+        }
+        if self.added > 0 {
+            warn_now(
+                "a span processor that was added before this process was forked has no threads \
+                 here, and is not shut down: call `register()` again in the child",
+            );
+        }
+        if !ids::is_used() {
+            warn_now(
+                "forked processes repeat each other's ids, and so lose spans, unless their \
+                 provider has `with_id_generator(ForkSafeIds::default())`",
+            );
+        }
+    }
+}
+
+/// Asks every one, and gives the first error.
+fn ask_all(
+    others: &[Other],
+    verb: &str,
+    ask: impl Fn(&dyn SpanProcessor) -> OTelSdkResult,
+) -> Result<(), Error> {
+    let mut result = Ok(());
+    for other in others {
+        let problem = match call(other, &ask) {
+            Some(Ok(()) | Err(OTelSdkError::AlreadyShutdown)) => continue,
+            Some(Err(error)) => error.to_string(),
+            None => "it panicked".to_owned(),
+        };
+        let message = format!("a span processor failed to {verb}: {problem}");
+        result = result.and(Err(Error::new(ErrorKind::Processor, message)));
+    }
+    result
 }
 
 /// A panic in one processor reaches neither the traced function nor the other processors.
@@ -95,57 +196,6 @@ fn call<T>(other: &Other, work: impl FnOnce(&dyn SpanProcessor) -> T) -> Option<
     result
 }
 
-#[derive(Debug)]
-struct Shared(Arc<Pipeline>);
-
-impl SpanProcessor for Shared {
-    fn on_start(&self, span: &mut Span, parent: &Context) {
-        if is_exporter_thread() {
-            return;
-        }
-        if let (Some(export), true) = (&self.0.export, span.span_context().is_sampled()) {
-            export.span_started();
-        }
-        for other in &self.0.others {
-            call(other, |other| other.on_start(span, parent));
-        }
-    }
-
-    fn on_end(&self, span: SpanData) {
-        if is_exporter_thread() {
-            return;
-        }
-        for other in &self.0.others {
-            call(other, |other| other.on_end(span.clone()));
-        }
-        if let (Some(export), true) = (&self.0.export, span.span_context.is_sampled()) {
-            export.span_ended(span);
-        }
-    }
-
-    fn force_flush(&self) -> OTelSdkResult {
-        self.0.flush().map_err(for_sdk)
-    }
-
-    fn shutdown_with_timeout(&self, timeout: Duration) -> OTelSdkResult {
-        self.0.shutdown(timeout).map_err(for_sdk)
-    }
-
-    fn set_resource(&mut self, resource: &Resource) {
-        let resource = self.0.project.add_to(resource);
-        for other in &self.0.others {
-            other.write().unwrap_or_else(PoisonError::into_inner).set_resource(&resource);
-        }
-        if let Some(export) = &self.0.export {
-            export.set_resource(resource);
-        }
-    }
-}
-
-fn for_sdk(error: Error) -> OTelSdkError {
-    OTelSdkError::InternalFailure(error.to_string())
-}
-
 impl fmt::Debug for Pipeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Pipeline")
@@ -153,55 +203,5 @@ impl fmt::Debug for Pipeline {
             .field("project", &self.project.name.as_deref().unwrap_or("default"))
             .field("stats", &self.stats())
             .finish_non_exhaustive()
-    }
-}
-
-/// What [`register()`](super::register) installs, for a provider that the program builds itself.
-///
-/// It comes from [`Register::into_processor`](super::Register::into_processor). The provider's
-/// `force_flush` and `shutdown` reach it, and fail when spans were lost. Clones share one queue,
-/// so keep a clone to read [`stats`](Self::stats).
-#[derive(Debug)]
-pub struct Processor {
-    scoped: ScopeProcessor<Shared>,
-    pipeline: Arc<Pipeline>,
-}
-
-impl Processor {
-    pub(super) fn new(pipeline: Arc<Pipeline>) -> Self {
-        Self { scoped: ScopeProcessor::new(Shared(pipeline.clone())), pipeline }
-    }
-
-    /// What became of the spans so far.
-    pub fn stats(&self) -> Stats {
-        self.pipeline.stats()
-    }
-}
-
-impl Clone for Processor {
-    fn clone(&self) -> Self {
-        Self::new(self.pipeline.clone())
-    }
-}
-
-impl SpanProcessor for Processor {
-    fn on_start(&self, span: &mut Span, parent: &Context) {
-        self.scoped.on_start(span, parent);
-    }
-
-    fn on_end(&self, span: SpanData) {
-        self.scoped.on_end(span);
-    }
-
-    fn force_flush(&self) -> OTelSdkResult {
-        self.scoped.force_flush()
-    }
-
-    fn shutdown_with_timeout(&self, timeout: Duration) -> OTelSdkResult {
-        self.scoped.shutdown_with_timeout(timeout)
-    }
-
-    fn set_resource(&mut self, resource: &Resource) {
-        self.scoped.set_resource(resource);
     }
 }

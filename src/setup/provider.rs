@@ -1,4 +1,4 @@
-//! The SDK's own settings: resource, sampler and limits.
+//! The SDK's own settings: resource, sampler and exporter.
 //!
 //! The SDK reads these variables too, but takes them literally and ignores mistakes in silence.
 
@@ -82,7 +82,21 @@ fn ratio() -> Option<f64> {
     ratio
 }
 
-/// The SDK's 128 would lose the end of a long chat.
-pub(super) fn max_attributes() -> u32 {
-    env::count(&["OTEL_SPAN_ATTRIBUTE_COUNT_LIMIT", "OTEL_ATTRIBUTE_COUNT_LIMIT"]).unwrap_or(10_000)
+/// Where `OTEL_TRACES_EXPORTER` sends spans.
+pub(super) struct Exporters {
+    pub otlp: bool,
+    pub console: bool,
+}
+
+pub(super) fn exporters() -> Exporters {
+    let Some(setting) = env::first(&["OTEL_TRACES_EXPORTER"]) else {
+        return Exporters { otlp: true, console: false };
+    };
+    let names = |name| setting.value.split(',').any(|it| it.trim().eq_ignore_ascii_case(name));
+    let [otlp, console, none] = ["otlp", "console", "none"].map(names);
+    let is_known = otlp || console || none;
+    if !is_known {
+        setting.ignore("`otlp`, `console` or `none`");
+    }
+    Exporters { otlp: otlp || !is_known, console }
 }

@@ -7,8 +7,8 @@ use test_support::collector::Collector;
 use test_support::process::{self, isolated};
 use test_support::server::{Gate, Response};
 
+use crate::kit::to;
 use crate::kit::{assert_says, counts, deliver_one, emit, eventually, given, listen, open};
-use crate::kit::{refusal, to};
 
 #[test]
 fn the_project_comes_from_the_strongest_setting() {
@@ -137,22 +137,20 @@ fn a_request_with_no_answer_is_repeated_after_its_timeout() {
 #[test]
 fn compression_is_gzip_or_none() {
     if process::is_child() {
-        return match &*given("OTEL_EXPORTER_OTLP_COMPRESSION") {
-            "zstd" => assert_says(&refusal(to(given("URL"))), &["_COMPRESSION", "`gzip`"]),
-            _ => deliver_one(to(given("URL"))),
-        };
+        return deliver_one(to(given("URL")));
     }
     let collector = Collector::start();
     for (general, traces) in [("'GZIP'", ""), ("none", ""), ("gzip", "'none'"), ("zstd", "")] {
         let child = process::child().env("URL", collector.url());
         let child = child.env("OTEL_EXPORTER_OTLP_COMPRESSION", general);
-        child.env("OTEL_EXPORTER_OTLP_TRACES_COMPRESSION", traces).run();
+        let stderr = child.env("OTEL_EXPORTER_OTLP_TRACES_COMPRESSION", traces).run().stderr;
+        assert_eq!(stderr.contains("_COMPRESSION is not `gzip` or `none`"), general == "zstd");
     }
     deliver_one(to(collector.url()).gzip());
     let requests = collector.requests();
-    assert_eq!(collector.spans().len(), 4);
+    assert_eq!(collector.spans().len(), 5);
     let encodings: Vec<_> = requests.iter().map(|r| r.header("content-encoding")).collect();
-    assert_eq!([encodings[0], encodings[1], encodings[3]], [Some("gzip"), None, Some("gzip")]);
+    assert_eq!(encodings, [Some("gzip"), None, None, None, Some("gzip")]);
 }
 
 /// With `--all-features` the OTLP crate also has its JSON encoding and its async clients.
@@ -176,4 +174,46 @@ fn a_span_keeps_thousands_of_attributes() {
     }
     let kept: Vec<_> = collector.spans().iter().map(|span| span.span.attributes.len()).collect();
     assert_eq!(kept, [5000, 7]);
+}
+
+#[test]
+fn the_exporter_variable_chooses_where_spans_go_unless_code_does() {
+    if process::is_child() {
+        let register = to(given("URL"));
+        return deliver_one(if given("CODE") == "on" { register.export(true) } else { register });
+    }
+    for (value, code, exported, printed, warned) in [
+        ("' None'", "", 0, false, false),
+        ("none", "on", 1, false, false),
+        ("otlp", "", 1, false, false),
+        ("console", "", 0, true, false),
+        ("console, otlp", "", 1, true, false),
+        ("zipkin", "", 1, false, true),
+    ] {
+        let collector = Collector::start();
+        let child = process::child().env("URL", collector.url()).env("CODE", code);
+        let output = child.env("OTEL_TRACES_EXPORTER", value).run();
+        let seen = (output.stdout.contains("work"), output.stderr.contains("_EXPORTER"));
+        assert_eq!((collector.connections(), seen), (exported, (printed, warned)), "{value}");
+    }
+}
+
+#[test]
+fn another_librarys_span_keeps_its_error_after_a_flood_and_each_loss_is_told() {
+    isolated(&[("OTEL_SPAN_LINK_COUNT_LIMIT", "1")], || {
+        let (collector, warnings) = (Collector::start(), listen());
+        let tracing = to(collector.url()).max_attributes(1).init().unwrap();
+        let mut span = open(&tracing, "busy");
+        (0..200).for_each(|step| span.add_event(format!("step {step}"), vec![]));
+        span.record_error(&std::fmt::Error);
+        span.set_attributes(["a", "b"].map(|key| KeyValue::new(key, 1)));
+        (0..3).for_each(|_| span.add_link(span.span_context().clone(), vec![]));
+        span.end();
+        tracing.shutdown().unwrap();
+        let span = collector.named("busy").span;
+        assert_eq!((span.events.len(), span.dropped_events_count), (128, 73));
+        assert_eq!([&span.events[0].name, &span.events[127].name], ["step 0", "exception"]);
+        let told: String = warnings.try_iter().collect();
+        assert_says(&told, &["1 of its attributes", "73 of its events", "2 of its links"]);
+    });
 }

@@ -13,7 +13,7 @@ use tonic::transport::{Certificate, Identity, ServerTlsConfig};
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
-use crate::kit::grpc::GrpcCollector;
+use crate::kit::grpc::{Front, GrpcCollector};
 use crate::kit::pki::Authority;
 use crate::kit::{MIB, assert_says, counts, deliver_one, emit, emit_sized, given, lose_one, open};
 use crate::refusals::partial;
@@ -168,4 +168,100 @@ fn the_exporters_own_traffic_makes_no_spans() {
     let collector = GrpcCollector::start();
     process::child().env("URL", format!("localhost:{}", collector.addr.port())).run();
     assert_eq!(collector.spans().len(), 3);
+}
+
+#[test]
+fn a_refused_size_is_halved_and_only_a_span_that_cannot_fit_fails() {
+    for register in [|url| to(url), |url: String| to(url).gzip()] {
+        let collector = GrpcCollector::behind(Front { most_bytes: Some(MIB), pages: vec![] });
+        let tracing = register(collector.url()).init().unwrap();
+        emit_sized(&tracing, "huge", 2 * MIB);
+        (0..100).for_each(|_| emit_sized(&tracing, "large", 50_000));
+        assert_says(&tracing.shutdown().unwrap_err().to_string(), &["1 span ", "server's limit"]);
+        assert_eq!((counts(&tracing), collector.spans().len()), ([101, 100, 0, 1], 100));
+    }
+}
+
+#[test]
+fn a_size_is_told_from_a_quota_in_the_words_of_other_servers() {
+    for (said, is_size) in [
+        ("grpc: received message larger than max (5000000 vs. 4194304)", true),
+        ("SERVER: Received message larger than max (5000000 vs. 4194304)", true),
+        ("gRPC message exceeds maximum size 4194304: 5000000", true),
+        ("the monthly quota is used up", false),
+    ] {
+        let collector = GrpcCollector::script([Err(Status::resource_exhausted(said))]);
+        let tracing = to(collector.url()).init().unwrap();
+        emit(&tracing, 4);
+        assert_eq!(tracing.shutdown().is_ok(), is_size, "{said}");
+    }
+}
+
+#[test]
+fn a_proxys_page_counts_by_its_status() {
+    for (status, arrives) in [(413, true), (429, true), (502, true), (401, false), (500, false)] {
+        let collector = GrpcCollector::behind(Front { most_bytes: None, pages: vec![status] });
+        let tracing = to(collector.url()).init().unwrap();
+        emit(&tracing, 4);
+        match tracing.shutdown() {
+            Ok(()) => assert_eq!((arrives, collector.spans().len()), (true, 4), "{status}"),
+            Err(error) => assert!(!arrives && error.to_string().contains(&format!(" {status}"))),
+        }
+    }
+}
+
+#[test]
+fn only_the_codes_that_the_specification_lists_are_retried() {
+    use Code::{Aborted, Cancelled, DataLoss, DeadlineExceeded, OutOfRange, Unavailable};
+    let retried = [Cancelled, DeadlineExceeded, Aborted, OutOfRange, Unavailable, DataLoss];
+    for code in (1..=16).map(Code::from) {
+        let collector = GrpcCollector::script([Err(Status::new(code, "no"))]);
+        let tracing = to(collector.url()).init().unwrap();
+        emit(&tracing, 1);
+        assert_eq!(tracing.shutdown().is_ok(), retried.contains(&code), "{code:?}");
+    }
+}
+
+#[test]
+fn a_success_too_large_to_read_is_a_warning_and_not_sent_again() {
+    process::isolated(&[], || {
+        let collector = GrpcCollector::script([Ok(partial(1, &"x".repeat(5 * MIB)))]);
+        let heard = crate::kit::listen();
+        deliver_one(to(collector.url()));
+        assert_says(&heard.try_recv().unwrap(), &["unreadable"]);
+        assert_eq!(collector.calls(), 1);
+    });
+}
+
+#[test]
+fn metadata_that_is_cut_to_fit_stays_json() {
+    let collector = GrpcCollector::start();
+    let tracing = to(collector.url()).max_request_bytes(10_000).init().unwrap();
+    let metadata = serde_json::json!({ "long": "é".repeat(20_000), "tenant": "acme" });
+    open(&tracing, "huge").set_attribute(KeyValue::new("metadata", metadata.to_string()));
+    tracing.shutdown().unwrap();
+    let text = collector.spans()[0].attribute("metadata");
+    let kept: serde_json::Value = serde_json::from_str(text.as_str().unwrap()).unwrap();
+    assert!(kept["tenant"] == "acme" && kept["long"].as_str().unwrap().ends_with("[truncated]"));
+}
+
+#[test]
+fn phoenixs_variable_names_the_port_for_grpc() {
+    if process::is_child() {
+        let tracing = openinference::register().timeout(crate::kit::PATIENCE).init().unwrap();
+        // First, so that nothing is sent to another port.
+        assert_says(&format!("{tracing:?}"), &[&format!(":{} (gRPC)", given("PHOENIX_GRPC_PORT"))]);
+        emit(&tracing, 1);
+        return tracing.shutdown().unwrap();
+    }
+    let (collector, http) = (GrpcCollector::start(), Port::closed());
+    let cases = [(String::new(), "grpc"), (http.url(), "grpc"), (collector.url(), "")];
+    for (endpoint, protocol) in &cases {
+        process::child()
+            .env("PHOENIX_GRPC_PORT", collector.addr.port().to_string())
+            .env("PHOENIX_COLLECTOR_ENDPOINT", endpoint)
+            .env("OTEL_EXPORTER_OTLP_PROTOCOL", protocol)
+            .run();
+    }
+    assert_eq!(collector.spans().len(), cases.len());
 }

@@ -1,15 +1,22 @@
 //! Set-up and delivery, against servers on loopback.
 
 mod arize;
+#[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+mod clock;
 mod credentials;
 mod endpoints;
 mod environment;
+#[cfg(unix)]
+mod exits;
+#[cfg(unix)]
+mod forks;
 #[cfg(feature = "grpc")]
 mod grpc;
 mod https;
 mod kit;
 mod outages;
 mod phoenix;
+mod phoenix_json;
 mod processors;
 mod programs;
 mod proxies;

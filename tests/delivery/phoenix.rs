@@ -7,7 +7,7 @@ use openinference::setup::Register;
 use test_support::phoenix::{Phoenix, named, unique};
 use test_support::process::isolated;
 
-use crate::kit::{assert_says, lose_one, to};
+use crate::kit::{assert_says, given, lose_one, to};
 
 #[agent]
 #[using_session(session)]
@@ -22,7 +22,7 @@ fn tide(port: &str) -> Result<u8, String> {
 }
 
 /// In a process of its own, since `init()` decides where every attribute's spans go.
-fn alone(test: impl FnOnce()) {
+pub fn alone(test: impl FnOnce()) {
     let env: Vec<_> = std::env::vars().filter(|(name, _)| name.starts_with("TEST_PH")).collect();
     isolated(&env.iter().map(|(name, value)| (&**name, &**value)).collect::<Vec<_>>(), test);
 }
@@ -54,6 +54,16 @@ fn http_arrives_with_and_without_auth_and_gzip() {
             round_trip(&phoenix, to(&phoenix.url));
             round_trip(&phoenix, to(format!("{}/v1/traces/", phoenix.url)).gzip().batch(false));
         }
+    });
+}
+
+#[test]
+#[ignore = "needs Phoenix"]
+fn http_arrives_through_a_collector() {
+    alone(|| {
+        let collector = given("TEST_PHOENIX_COLLECTOR_URL");
+        round_trip(&Phoenix::open(), to(&collector));
+        round_trip(&Phoenix::open(), to(&collector).gzip().batch(false));
     });
 }
 
@@ -105,6 +115,34 @@ mod grpc {
                 round_trip(&phoenix, to(&phoenix).gzip().batch(false));
             }
         });
+    }
+
+    fn to_collector() -> Register {
+        let url = given("TEST_PHOENIX_COLLECTOR_GRPC_URL");
+        crate::kit::to(url).protocol(openinference::Protocol::Grpc)
+    }
+
+    #[test]
+    #[ignore = "needs Phoenix"]
+    fn arrives_through_a_collector() {
+        alone(|| {
+            round_trip(&Phoenix::open(), to_collector());
+            round_trip(&Phoenix::open(), to_collector().gzip().batch(false));
+        });
+    }
+
+    #[test]
+    #[ignore = "needs Phoenix"]
+    fn a_request_that_phoenix_or_a_collector_finds_too_large_is_halved() {
+        let phoenix = Phoenix::open();
+        for register in [to(&phoenix), to(&phoenix).gzip(), to_collector()] {
+            let project = unique("halved");
+            let tracing = register.project_name(&project).max_request_bytes(64 * MIB);
+            let tracing = tracing.init().unwrap();
+            (0..6).for_each(|_| emit_sized(&tracing, "large", MIB));
+            tracing.shutdown().unwrap();
+            assert_eq!(phoenix.spans(&project, 6).len(), 6);
+        }
     }
 
     #[test]

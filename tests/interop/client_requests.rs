@@ -290,3 +290,72 @@ fn a_target_goes_to_a_browser_and_back() {
     let error = serde_json::from_value::<Target>(json!({"span": "12"})).unwrap_err();
     assert!(error.to_string().contains("16 hexadecimal digits"), "{error}");
 }
+
+#[test]
+fn the_api_may_have_its_own_address_and_the_project_may_be_in_the_resource() {
+    if process::is_child() {
+        return drop(Client::from_env().unwrap().spans(SpanQuery::new()).wait().unwrap());
+    }
+    let server = Server::script([page(&[], None)]);
+    for project in ["", "named"] {
+        process::child()
+            .env("PHOENIX_ENDPOINT", format!("{}/api", server.url()))
+            .env("PHOENIX_COLLECTOR_ENDPOINT", format!("{}/collector", server.url()))
+            .env("OTEL_RESOURCE_ATTRIBUTES", "a=b,openinference.project.name=the%20quay")
+            .env("PHOENIX_PROJECT_NAME", project)
+            .run();
+    }
+    let path = |project| format!("/api/v1/projects/{project}/spans?limit=100");
+    assert_eq!(paths(&server), ["the%20quay", "named"].map(path));
+}
+
+#[test]
+fn a_span_that_cannot_be_read_is_told_of_and_costs_no_other() {
+    if !process::is_child() {
+        let warnings = process::child().run().stderr;
+        return assert!(warnings.contains("left out 4 of Phoenix's spans"), "{warnings}");
+    }
+    let deep = (0..200).fold(json!(1), |inner, _| json!([inner]));
+    let odd = [
+        ("/context/span_id", json!("span-1")),
+        ("/context/trace_id", json!("")),
+        ("/start_time", json!("yesterday")),
+        ("/attributes/input.value", deep),
+    ];
+    let mut first = vec![stored_span("a")];
+    first.extend(odd.map(|(place, value)| {
+        let mut span = stored_span("odd");
+        *span.pointer_mut(place).unwrap() = value;
+        span
+    }));
+    let server = Server::script([page(&first, Some("1")), page(&[stored_span("b")], None)]);
+    let spans = client(&server).spans(SpanQuery::new().limit(2)).wait().unwrap();
+    assert_eq!(spans.iter().map(|span| span.name()).collect::<Vec<_>>(), ["a", "b"]);
+}
+
+#[test]
+fn an_annotation_holds_only_what_phoenix_can_store() {
+    let server = Server::start(confirm);
+    let metadata = std::collections::BTreeMap::from([("n\0", u128::MAX)]);
+    client(&server)
+        .annotate(span(), thumbs().explanation("a\0").metadata(metadata))
+        .wait()
+        .unwrap();
+    let row = &server.requests()[0].json()["data"][0];
+    assert_eq!(row["metadata"], json!({ "n\u{fffd}": u128::MAX.to_string() }));
+    assert_eq!(row["result"]["explanation"], "a\u{fffd}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_forked_child_leaves_its_parents_connection_alone() {
+    if process::is_child() {
+        let client = Client::from_env().unwrap();
+        client.annotate(span(), thumbs()).wait().unwrap();
+        process::forked(|| _ = block_on(client.annotate(span(), thumbs()).into_future()).unwrap());
+        return drop(client.annotate(span(), thumbs()).wait().unwrap());
+    }
+    let server = Server::start(confirm);
+    process::child().env("PHOENIX_ENDPOINT", server.url()).run();
+    assert_eq!((server.requests().len(), server.connections()), (3, 2));
+}

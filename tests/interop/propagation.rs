@@ -93,6 +93,16 @@ fn tracestate_and_the_sampling_decision_pass_through() {
 }
 
 #[test]
+fn the_flag_for_a_random_id_is_passed_on_and_unknown_flags_are_not() {
+    for (received, sent) in [("03", "-03"), ("02", "-02"), ("01", "-01"), ("ff", "-03")] {
+        let incoming = list(&[("traceparent", &format!("00-{TRACE}-{PARENT}-{received}"))]);
+        let (headers, _) =
+            capture(|| propagation::extract(&incoming).run(|| call(BOTH, http::HeaderMap::new())));
+        assert!(headers["traceparent"].to_str().unwrap().ends_with(sent), "{headers:?}");
+    }
+}
+
+#[test]
 fn session_and_user_cross_only_when_both_sides_opt_in() {
     let (session, user) = ("s 1,é=;+%\r\n", "u1");
     let plain = Propagator::new();

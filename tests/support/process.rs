@@ -49,6 +49,23 @@ pub fn child() -> Child {
     Child(command)
 }
 
+/// Runs `child` in a forked process, which then exits, and fails unless all went well there.
+#[cfg(unix)]
+#[track_caller]
+pub fn forked(child: impl FnOnce()) {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+    // SAFETY: the child stays in this function, and is ended by an alarm if a lock holds it up.
+    unsafe {
+        let id = libc::fork();
+        if id == 0 {
+            libc::alarm(100);
+            std::process::exit(catch_unwind(AssertUnwindSafe(child)).is_err().into());
+        }
+        let mut status = -1;
+        assert_eq!((libc::waitpid(id, &mut status, 0), status), (id, 0));
+    }
+}
+
 /// A child that has yet to run.
 pub struct Child(Command);
 

@@ -19,6 +19,8 @@ thread_local!(static REPORTING: Cell<bool> = const { Cell::new(false) });
 
 struct Topic {
     name: &'static str,
+    /// A forked child is not kept quiet by what its parent said.
+    process: u32,
     reported: Instant,
     held_back: u64,
 }
@@ -80,9 +82,9 @@ pub fn warn_now(message: impl Display) {
 /// Whether `name` may be reported now, and if so how many of its warnings were held back.
 fn admit(name: &'static str) -> Option<u64> {
     let mut topics = TOPICS.lock().unwrap_or_else(PoisonError::into_inner);
-    let now = Instant::now();
-    let Some(topic) = topics.iter_mut().find(|topic| topic.name == name) else {
-        topics.push(Topic { name, reported: now, held_back: 0 });
+    let (now, process) = (Instant::now(), std::process::id());
+    let Some(topic) = topics.iter_mut().find(|it| it.name == name && it.process == process) else {
+        topics.push(Topic { name, process, reported: now, held_back: 0 });
         return Some(0);
     };
     if now.duration_since(topic.reported) < QUIET {

@@ -69,7 +69,12 @@ pub fn flag(names: &[&'static str], unreadable: bool) -> bool {
 
 /// A number of bytes, which may be zero.
 pub(crate) fn size(name: &'static str) -> Option<usize> {
-    first(&[name])?.number("a whole number", |_| true)
+    whole_number(&[name])
+}
+
+/// A number that may be zero.
+pub fn whole_number<T: FromStr>(names: &[&'static str]) -> Option<T> {
+    first(names)?.number("a whole number", |_| true)
 }
 
 /// A number above zero.

@@ -17,7 +17,7 @@ use crate::scope::context::local_parent;
 use crate::semconv::OPENINFERENCE_SPAN_KIND;
 use crate::{gen_ai, global};
 use opentelemetry::global::BoxedSpan;
-use opentelemetry::trace::{Event, Span as _, SpanBuilder, SpanId, Status, TraceContextExt};
+use opentelemetry::trace::{Event, Span as _, SpanBuilder, SpanContext, SpanId, Status, TraceContextExt};
 use opentelemetry::{Context, KeyValue, Value};
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -92,7 +92,7 @@ pub(crate) fn start(
     if !span.is_recording() {
         // Children must learn that their parent was sampled out.
         let is_new = context.is_valid() && context != parent.span().span_context();
-        return is_new.then(|| parent.with_remote_span_context(context.clone()));
+        return is_new.then(|| sampled_out(context, parent));
     }
     if let Some(name) = tracked {
         inherited.trackers.iter().for_each(|tracker| tracker.note(&name, kind, context));
@@ -118,6 +118,15 @@ pub(crate) fn start(
         open.inherited = open.attributes.len();
     }
     Some(inside)
+}
+
+/// `parent` inside a span that is not recorded. The SDK gives that no flags, but "the trace id is
+/// random" must be passed on.
+fn sampled_out(span: &SpanContext, parent: &Context) -> Context {
+    let flags = span.trace_flags() | parent.span().span_context().trace_flags().with_sampled(false);
+    let (trace, state) = (span.trace_id(), span.trace_state().clone());
+    let span = SpanContext::new(trace, span.span_id(), flags, span.is_remote(), state);
+    parent.with_remote_span_context(span)
 }
 
 impl Open {

@@ -67,7 +67,7 @@ pub(super) fn events(mut all: Vec<Event>, by_hand: Vec<Event>) -> Vec<Event> {
     }
     // The SDK's own setting, and its default.
     static CAP: LazyLock<usize> =
-        LazyLock::new(|| env::count(&["OTEL_SPAN_EVENT_COUNT_LIMIT"]).unwrap_or(128));
+        LazyLock::new(|| env::whole_number(&["OTEL_SPAN_EVENT_COUNT_LIMIT"]).unwrap_or(128));
     let (count, cap) = (all.len(), *CAP);
     if count > cap {
         all.sort_by_key(|event| (!is_vital(event), event.timestamp));

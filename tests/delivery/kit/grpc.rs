@@ -1,5 +1,6 @@
 //! An OTLP collector over gRPC, which takes at most 4 MiB a request as real ones do.
 
+use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 
@@ -12,7 +13,9 @@ use opentelemetry_proto::tonic::collector::trace::v1::{
 use test_support::collector::ReceivedSpan;
 use test_support::server::Port;
 use tokio::runtime::{Builder, Runtime};
+use tonic::body::Body;
 use tonic::codec::CompressionEncoding;
+use tonic::codegen::{self, BoxFuture, Context, Poll, http};
 use tonic::metadata::MetadataMap;
 use tonic::transport::server::TcpIncoming;
 use tonic::transport::{Server, ServerTlsConfig};
@@ -46,6 +49,38 @@ impl TraceService for Service {
     }
 }
 
+/// What stands between the exporter and the collector.
+#[derive(Default)]
+pub struct Front {
+    pub most_bytes: Option<usize>,
+    /// The statuses of the web pages that a proxy gives to the first calls.
+    pub pages: Vec<u16>,
+}
+
+#[derive(Clone)]
+struct Proxied {
+    service: TraceServiceServer<Service>,
+    pages: Arc<Mutex<std::vec::IntoIter<u16>>>,
+}
+
+impl codegen::Service<http::Request<Body>> for Proxied {
+    type Response = http::Response<Body>;
+    type Error = Infallible;
+    type Future = BoxFuture<Self::Response, Infallible>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: http::Request<Body>) -> Self::Future {
+        let Some(status) = self.pages.lock().unwrap().next() else {
+            return self.service.call(request);
+        };
+        let page = http::Response::builder().status(status).header("content-type", "text/html");
+        Box::pin(std::future::ready(Ok(page.body(Body::new("<html>No.".to_owned())).unwrap())))
+    }
+}
+
 pub struct GrpcCollector {
     pub addr: SocketAddr,
     log: Arc<Mutex<Log>>,
@@ -63,10 +98,20 @@ impl GrpcCollector {
     }
 
     pub fn start_on(port: Port, tls: Option<ServerTlsConfig>, script: Vec<Answer>) -> Self {
+        Self::serve(port, tls, script, Front::default())
+    }
+
+    pub fn behind(front: Front) -> Self {
+        Self::serve(Port::closed(), None, Vec::new(), front)
+    }
+
+    fn serve(port: Port, tls: Option<ServerTlsConfig>, script: Vec<Answer>, front: Front) -> Self {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
         let (addr, log) = (port.addr(), Arc::<Mutex<Log>>::default());
         let service = TraceServiceServer::new(Service { script, log: log.clone() })
-            .accept_compressed(CompressionEncoding::Gzip);
+            .accept_compressed(CompressionEncoding::Gzip)
+            .max_decoding_message_size(front.most_bytes.unwrap_or(4 << 20));
+        let service = Proxied { service, pages: Arc::new(Mutex::new(front.pages.into_iter())) };
         let listener = port.listen();
         listener.set_nonblocking(true).unwrap();
         let server = tls.into_iter().fold(Server::builder(), |s, tls| s.tls_config(tls).unwrap());

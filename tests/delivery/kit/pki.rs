@@ -1,6 +1,7 @@
 //! A certificate authority that lasts for one test.
 
 use std::fs;
+use std::net::TcpStream;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -52,6 +53,15 @@ impl Authority {
 
     /// An HTTPS collector that calls itself `host`. With `mutual` it wants a client certificate.
     pub fn collector(&self, host: &str, mutual: bool) -> Collector {
+        Collector::start_on(Port::closed(), self.tls(host, mutual), |_| Response::new(200))
+    }
+
+    /// Puts the server's side of TLS around a connection.
+    pub fn tls(
+        &self,
+        host: &str,
+        mutual: bool,
+    ) -> impl Fn(TcpStream) -> StreamOwned<ServerConnection, TcpStream> + use<> {
         #[allow(deprecated, reason = "it is what the exporter uses")]
         let crypto = Arc::new(rustls::crypto::ring::default_provider());
         let mut roots = RootCertStore::empty();
@@ -72,8 +82,7 @@ impl Authority {
                 PrivateKeyDer::from_pem_slice(key.as_bytes()).unwrap(),
             );
         let config = Arc::new(config.unwrap());
-        let wrap = move |tcp| StreamOwned::new(ServerConnection::new(config.clone()).unwrap(), tcp);
-        Collector::start_on(Port::closed(), wrap, |_| Response::new(200))
+        move |tcp| StreamOwned::new(ServerConnection::new(config.clone()).unwrap(), tcp)
     }
 }
 
