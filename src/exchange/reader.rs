@@ -13,6 +13,8 @@ use openinference_runtime::__internal::{ApiError, Fields};
 /// Where AWS names an error, before a colon.
 const ERROR_TYPE: &str = "x-amzn-errortype";
 
+const NOT_JSON: &str = "an event of the stream is not JSON";
+
 /// Of a body that is not the API's JSON, no part is known to be the answer.
 static NO_FORMAT: Fields = Fields::none();
 
@@ -38,6 +40,8 @@ enum Shape {
 struct Events {
     stream: Stream<dyn Assemble>,
     any: bool,
+    /// Whether one was lost, as it began like JSON and was none.
+    any_broken: bool,
     /// Set until the first line has shown that a body with no label is lines of JSON.
     is_chunk: Option<fn(Json) -> bool>,
 }
@@ -89,7 +93,10 @@ impl Reader {
             None => (Framing::ndjson(), Some(self.route.is_chunk?)),
         };
         let stream = Stream::new(self.route.stream?());
-        Some(Shape::Streamed(Box::new(framing), Events { stream, any: false, is_chunk }))
+        Some(Shape::Streamed(
+            Box::new(framing),
+            Events { stream, any: false, any_broken: false, is_chunk },
+        ))
     }
 
     /// Takes the frames that `step` finds, and tells whether the stream is over.
@@ -116,6 +123,8 @@ impl Reader {
         span: &Span,
     ) -> (Attributes, Option<ApiError>) {
         let whole = end != End::Early;
+        // What the end of the body cuts through does not count: the format judges the ending.
+        let any_broken = matches!(&self.shape, Shape::Streamed(_, events) if events.any_broken);
         if end != End::LastEvent {
             self.frames(|framing, sink| framing.end(whole, sink));
         }
@@ -123,7 +132,8 @@ impl Reader {
         let (stream, error) = match self.shape {
             Shape::Streamed(_, Events { stream, any, .. }) => {
                 let error = stream.failure(whole && any && self.status.is_success());
-                (any.then_some(stream), error)
+                let broken = (any && any_broken).then(|| ApiError::own(NOT_JSON));
+                (any.then_some(stream), error.or(broken))
             }
             _ => (None, None),
         };
@@ -139,7 +149,7 @@ impl Reader {
         let (attributes, error) = if let Some(mut stream) = stream {
             (stream.attributes(), error)
         } else if body.root().is_object() {
-            let error = error::reported(body.root());
+            let error = (self.route.error)(body.root());
             ((self.route.response)(body, &known), error)
         } else {
             let malformed = is_read.then(|| ApiError::own("the response is not the API's JSON"));
@@ -165,9 +175,10 @@ impl Events {
             is_chunk(Doc::parse(line).root()).then(|| self.is_chunk = None)?;
         }
         match frame {
-            Frame::Data(event) => self.any |= self.stream.push_bytes(event),
+            Frame::Data(event) if self.stream.push_bytes(event) => self.any = true,
+            Frame::Data(lines) => self.take_apart(lines),
             Frame::Json(event) if self.stream.push_bytes(event) => self.any = true,
-            Frame::Json(_) => self.stream.fail(ApiError::own("an event of the stream is not JSON")),
+            Frame::Json(_) => self.stream.fail(ApiError::own(NOT_JSON)),
             Frame::Error(said) => {
                 self.stream.fail(error::certain(&Doc::parse(said)));
                 self.any |= self.stream.push_bytes(said);
@@ -181,5 +192,15 @@ impl Events {
             Frame::End => return None,
         }
         (!self.stream.is_over()).then_some(())
+    }
+
+    /// Some servers leave out the blank lines between events, and clients that go by lines cope.
+    #[cold]
+    fn take_apart(&mut self, data: &[u8]) {
+        for line in data.split(|byte| *byte == b'\n') {
+            let is_event = !self.stream.is_over() && self.stream.push_bytes(line);
+            self.any |= is_event;
+            self.any_broken |= !is_event && !self.stream.is_over() && line.starts_with(b"{");
+        }
     }
 }

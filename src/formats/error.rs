@@ -21,10 +21,11 @@ pub(crate) fn certain(said: &Doc) -> ApiError {
     reported(json).unwrap_or_else(|| ApiError::said(message, code_in(json)))
 }
 
-const UNEXPLAINED: &str = "the request failed";
+pub(crate) const UNEXPLAINED: &str = "the request failed";
 
+/// The error that `json` describes. It needs no message if it is known to have `failed`.
 #[cold]
-fn described(json: Json, failed: bool) -> Option<ApiError> {
+pub(crate) fn described(json: Json, failed: bool) -> Option<ApiError> {
     let error = json.get("error");
     let message = error.get("message").text().or(error.text());
     let message = message.or(json.get("message").text().filter(|_| failed));

@@ -1,8 +1,10 @@
 //! What a format tells an HTTP client about one of its endpoints.
 
+use super::error;
 use super::json::{Doc, Json};
 use super::stream::Assemble;
 use crate::{Attributes, Kind};
+use openinference_runtime::__internal::ApiError;
 
 /// Where a request goes. Only the host and the port are recorded.
 #[derive(Clone, Copy, Default)]
@@ -54,6 +56,8 @@ pub(crate) struct Route {
     pub request: fn(Doc, &Target) -> Attributes,
     /// Reads an answer that came whole.
     pub response: fn(Doc, &Circumstances) -> Attributes,
+    /// The error that such an answer reports under a status of success.
+    pub error: fn(Json) -> Option<ApiError>,
     /// Whether the answer refers to the request, which must then be kept until it comes.
     pub keeps_request: bool,
     /// The headers of the response that `response` reads.
@@ -76,6 +80,7 @@ impl Route {
         name: "",
         request: |body, _| body.into_input(Attributes::new()),
         response: |body, _| body.into_output(Attributes::new()),
+        error: error::reported,
         keeps_request: false,
         headers: &[],
         stream: None,

@@ -1,43 +1,14 @@
 use crate::exchange::{self, assert_none, differences};
 use crate::http::*;
-use futures::stream;
-use openinference::reqwest_middleware::TraceMiddleware;
+use crate::pieces::{TEXT, call};
 use openinference::testing::{Spans, capture_async};
-use reqwest_middleware::{ClientBuilder, Middleware, Next};
 use serde_json::Value;
 use std::time::Duration;
 use test_support::server::{Gate, Response, Server};
 
-const TEXT: &str = "llm.output_messages.0.message.content";
-
-/// Answers with exactly these pieces, which a socket would be free to join.
-struct Pieces(Vec<Vec<u8>>);
-
-#[async_trait::async_trait]
-impl Middleware for Pieces {
-    async fn handle(
-        &self,
-        _: reqwest::Request,
-        _: &mut ::http::Extensions,
-        _: Next<'_>,
-    ) -> reqwest_middleware::Result<reqwest::Response> {
-        let pieces = stream::iter(self.0.clone().into_iter().map(Ok::<_, std::io::Error>));
-        Ok(::http::Response::new(reqwest::Body::wrap_stream(pieces)).into())
-    }
-}
-
 async fn assert_reads(exchange: &Value, pieces: Vec<Vec<u8>>) {
-    let client = ClientBuilder::new(plain().build().unwrap()).with(TraceMiddleware::new());
-    let url = format!("http://127.0.0.1{}", exchange["path"].as_str().unwrap());
-    let request = client.with(Pieces(pieces.clone())).build().post(url);
-    let ((), spans) = capture_async(async {
-        let mut response = request.body(exchange["request"].to_string()).send().await.unwrap();
-        for piece in pieces {
-            assert_eq!(response.chunk().await.unwrap().unwrap(), piece);
-        }
-        assert_eq!(response.chunk().await.unwrap(), None);
-    })
-    .await;
+    let (path, request) = (exchange["path"].as_str().unwrap(), exchange["request"].to_string());
+    let ((), spans) = capture_async(call(path, request, "", pieces)).await;
     assert_eq!(status(only(&spans)), "OK");
     assert_none(&differences(&exchange["span"]["attributes"], &attributes(only(&spans))));
 }

@@ -4,7 +4,7 @@ use super::doc::Doc;
 use super::limits::{Room, SHORT};
 use super::print;
 use super::view::Json;
-use openinference_runtime::__internal::REDACTED;
+use openinference_runtime::__internal::{CUT, REDACTED};
 use std::collections::BTreeMap;
 
 /// What a value costs besides its text: itself, its name and their allocations.
@@ -209,6 +209,18 @@ impl Draft {
         let Self::List(items) = self else { return None };
         room.take(OVERHEAD + json.raw().len()).then(|| items.push(Self::Raw(json.to_json())))?;
         items.last_mut()
+    }
+
+    /// Like [`push_raw`](Self::push_raw) for what comes beside the answer, and is often many times
+    /// its size, such as log probabilities. Once half the room is gone, the list ends with a mark.
+    pub fn push_aside(&mut self, json: Json, room: &mut Room) {
+        let is_cut = self.items().last().is_some_and(|last| last.text() == Some(CUT));
+        if is_cut || room.is_half_free() && self.push_raw(json, room).is_some() {
+            return;
+        }
+        if let Self::List(items) = self {
+            items.push(Self::Text(CUT.into()));
+        }
     }
 
     /// Empties a list, and gives back its room.

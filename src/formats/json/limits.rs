@@ -94,6 +94,10 @@ impl Room {
         fits
     }
 
+    pub(super) fn is_half_free(&self) -> bool {
+        self.used < self.limits.text / 2
+    }
+
     pub fn give_back(&mut self, bytes: usize) {
         self.used = self.used.saturating_sub(bytes);
     }

@@ -4,7 +4,7 @@ use super::index::Kind;
 use super::parser;
 use super::writer::Writer;
 use serde::ser::{self, Serialize, Serializer};
-use std::fmt::{self, Display};
+use std::fmt::{self, Display, Write};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Stop {
@@ -130,6 +130,16 @@ impl<'a, 'w> Serializer for Value<'a, 'w> {
         Ok(())
     }
 
+    /// Clients write base64 this way, so that they need not hold it.
+    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Written {
+        let most = if self.1 == Role::Value { self.0.longest_useful() } else { usize::MAX };
+        let mut beginning = Beginning { text: String::new(), most };
+        if write!(beginning, "{value}").is_err() && beginning.text.len() < most {
+            return Err(Stop::Failed);
+        }
+        self.serialize_str(&beginning.text)
+    }
+
     fn serialize_bytes(self, bytes: &[u8]) -> Written {
         self.collect_seq(bytes)
     }
@@ -220,6 +230,20 @@ impl<'a, 'w> Serializer for Value<'a, 'w> {
         _: usize,
     ) -> Result<Compound<'a, 'w>, Stop> {
         self.variant(variant, Kind::Object)
+    }
+}
+
+/// Takes text until it has `most` bytes.
+struct Beginning {
+    text: String,
+    most: usize,
+}
+
+impl Write for Beginning {
+    fn write_str(&mut self, more: &str) -> fmt::Result {
+        let left = self.most.checked_sub(self.text.len()).filter(|it| *it > 0).ok_or(fmt::Error)?;
+        self.text.push_str(&more[..more.ceil_char_boundary(left)]);
+        Ok(())
     }
 }
 

@@ -38,10 +38,7 @@ pub(super) fn response(response: Json, answer: fn(Json) -> Message) -> Attribute
     } else {
         llm.output_messages(choices.iter().map(|choice| answer(choice.get("message"))))
     };
-    // Groq and Moonshot put a stream's counts in places of their own.
-    let holders = [response, response.get("x_groq"), first];
-    let used = holders.map(|it| it.get("usage")).into_iter().find(|it| it.is_object());
-    llm + usage::read(used.unwrap_or_default())
+    llm + usage::of_completion(response)
 }
 
 /// OpenAI answers with a string. Other servers give parts, or a structured answer already parsed.
@@ -86,9 +83,7 @@ fn any_message(message: Json, is_part: impl Fn(&Json) -> bool) -> Message {
     let has_parts = content.items().all(Json::is_object);
     let text = if has_parts { content.text().map(String::from) } else { Some(content.to_json()) };
     let text = text.or_else(|| refusal.text().map(String::from));
-    // OpenAI has no such fields; DeepSeek, vLLM, Ollama and others do.
-    let [reasoning_content, reasoning, audio] =
-        message.pick(["reasoning_content", "reasoning", "audio"]);
+    let [audio, images] = message.pick(["audio", "images"]);
     let spoken = audio.get("transcript").text();
     speaker(role)
         .maybe(text, Message::content)
@@ -96,9 +91,18 @@ fn any_message(message: Json, is_part: impl Fn(&Json) -> bool) -> Message {
         .maybe(call_id.text(), Message::tool_call_id)
         .maybe(function_call.is_object().then(|| function(function_call)), Message::function_call)
         .parts(content.items().filter(|it| has_parts && is_part(it)).map(part))
-        .parts(reasoning_content.text().or(reasoning.text()).map(Part::reasoning))
+        .parts(reasoning(message))
+        .parts(images.items().filter_map(|it| url(it.get("image_url"))).map(Part::image))
         .parts(spoken.map(|transcript| Part::new("audio").transcript(transcript)))
         .tool_calls(calls.items().map(tool_call))
+}
+
+/// OpenAI has no such fields. Other servers have one of them, or the same text in two.
+fn reasoning(message: Json) -> Option<Part> {
+    let [content, short, copilots, details] =
+        message.pick(["reasoning_content", "reasoning", "reasoning_text", "reasoning_details"]);
+    let text = [content, short, copilots].into_iter().find_map(Json::text);
+    text.map(Part::reasoning).or_else(|| thinking(details))
 }
 
 fn part(part: Json) -> Part {
@@ -122,9 +126,9 @@ pub(super) fn unread(part: Json) -> Part {
     Part::new(part.get("type").text().unwrap_or("unknown"))
 }
 
-/// Mistral's reasoning, which is a list of texts.
+/// Reasoning as a list of texts, as Mistral and OpenRouter have it.
 fn thinking(pieces: Json) -> Option<Part> {
-    let texts = pieces.items().filter_map(|piece| piece.get("text").text());
+    let texts = pieces.items().filter_map(|it| it.get("text").or(it.get("summary")).text());
     let text: String = pieces.text().into_iter().chain(texts).collect();
     (!text.is_empty()).then(|| Part::reasoning(text))
 }

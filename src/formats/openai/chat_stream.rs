@@ -71,6 +71,10 @@ impl Choice {
                 }
             }
         }
+        let has_tokens = |it: Json| it.members().any(|(name, value)| is_token(name, value));
+        if has_tokens(message) && !has_tokens(delta) {
+            delta = Json::default();
+        }
         // After deltas, a message repeats them. Without any, it may be a piece itself.
         let is_whole = delta.is_null() && self.has_deltas;
         self.has_deltas |= !delta.is_null();

@@ -11,6 +11,7 @@ fn is_piece(name: &str) -> bool {
             | "refusal"
             | "reasoning"
             | "reasoning_content"
+            | "reasoning_text"
             | "arguments"
             | "input"
             | "text"
@@ -60,7 +61,7 @@ fn merge_changed(old: &mut Draft, name: &str, value: Json, room: &mut Room) {
             }
         }
     } else if value.has_items() {
-        value.items().for_each(|item| _ = old.push_raw(item, room));
+        value.items().for_each(|item| old.push_aside(item, room));
     } else if !(value.is_array() && matches!(old, Draft::List(_))) {
         old.assign(value, room);
     }
@@ -77,7 +78,7 @@ pub(super) fn merge_repeated(all: &mut Draft, name: &str, list: Json, room: &mut
     if old.is_null() {
         old.clear(room);
     }
-    items.for_each(|item| _ = old.push_raw(item, room));
+    items.for_each(|item| old.push_aside(item, room));
 }
 
 /// Content is text until a delta has parts, as Mistral's have. From then on it is a list of parts,

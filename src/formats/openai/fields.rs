@@ -76,7 +76,7 @@ const MESSAGE: Field = Object(&[
     ("role", Label),
     // Some servers give parts, and some a structured answer, already parsed.
     ("content", Either(&[Text, PART])),
-    ("refusal reasoning reasoning_content", Text),
+    ("refusal reasoning reasoning_content reasoning_text", Text),
     ("parsed", Answer),
     ("function_call", FUNCTION),
     ("tool_calls", Object(&[("id type", Label), ("index", Number), ("function custom", FUNCTION)])),

@@ -19,6 +19,7 @@ mod chat;
 mod chat_stream;
 mod deltas;
 mod embeddings;
+mod failure;
 mod fields;
 mod items;
 mod responses;

@@ -1,12 +1,14 @@
 //! The paths of OpenAI's APIs, on any host.
 
-use super::{Api, Assembly, read_response};
-use crate::Kind;
-use crate::formats::route::{Route, has_any};
+use super::{Api, Assembly, failure, read_response};
+use crate::formats::route::{Route, Target, has_any};
 use crate::formats::stream::boxed;
+use crate::semconv::LLM_MODEL_NAME;
+use crate::{Attributes, Kind};
 
 const OPENAI: Route = Route {
     response: |body, _| read_response(body),
+    error: failure::reported,
     stream: Some(boxed::<Assembly>),
     marks_first_token: true,
     ..Route::LLM
@@ -16,14 +18,14 @@ pub(crate) const ROUTES: &[Route] = &[
     Route {
         endings: &["/chat/completions"],
         name: "ChatCompletion",
-        request: |body, _| Api::Chat.request(body),
+        request: |body, target| or_deployment(Api::Chat.request(body), target),
         ..OPENAI
     },
     Route {
         endings: &["/completions"],
         fits: |_, request| has_any(request, &["prompt"]),
         name: "Completion",
-        request: |body, _| Api::Completions.request(body),
+        request: |body, target| or_deployment(Api::Completions.request(body), target),
         ..OPENAI
     },
     Route {
@@ -47,3 +49,11 @@ pub(crate) const ROUTES: &[Route] = &[
         ..OPENAI
     },
 ];
+
+/// A request to Azure needs no model. Its deployment stands for one until the answer names it.
+fn or_deployment(request: Attributes, target: &Target) -> Attributes {
+    let rest = target.path.split_once("/openai/deployments/").map(|(_, rest)| rest);
+    let name = rest.and_then(|it| it.split('/').next());
+    let name = name.filter(|_| request.get(LLM_MODEL_NAME).is_none());
+    request.with(LLM_MODEL_NAME, name)
+}

@@ -1,9 +1,10 @@
 //! A stream of either API, which its events tell apart.
 
-use super::{chat, chat_stream, read_response, read_response_with, responses_stream};
+use super::{chat, chat_stream, failure, read_response, read_response_with, responses_stream};
 use crate::Attributes;
 use crate::formats::json::{Json, Room};
 use crate::formats::stream::{Assemble, Stage};
+use openinference_runtime::__internal::ApiError;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Assembly {
@@ -13,11 +14,13 @@ pub(crate) struct Assembly {
 
 impl Assemble for Assembly {
     fn read(&mut self, event: Json, room: &mut Room) -> bool {
-        let [kind, choices, usage, groq] = event.pick(["type", "choices", "usage", "x_groq"]);
+        let [kind, choices, usage, groq, timings] =
+            event.pick(["type", "choices", "usage", "x_groq", "timings"]);
         if let Some(kind) = kind.as_str().and_then(|kind| kind.strip_prefix("response.")) {
             return self.responses.read(kind, event, room);
         }
-        (choices.is_array() || usage.is_object() || groq.is_object()) && self.chat.read(event, room)
+        let has_counts = || [usage, groq, timings].iter().any(|it| it.is_object());
+        (choices.is_array() || has_counts()) && self.chat.read(event, room)
     }
 
     fn stage(&self) -> Stage {
@@ -28,5 +31,9 @@ impl Assemble for Assembly {
         let Self { chat, responses } = std::mem::take(self);
         let chat = chat.finish().map(|body| read_response_with(body, chat::streamed_answer));
         chat.into_iter().chain(responses.finish().map(read_response)).collect()
+    }
+
+    fn error(&self, event: Json) -> Option<ApiError> {
+        failure::reported(event)
     }
 }

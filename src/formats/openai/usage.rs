@@ -7,30 +7,67 @@ use crate::formats::model::{Usage, sum};
 /// xAI states a cost in ten-billionths of a dollar.
 const TICKS_IN_A_DOLLAR: f64 = 1e10;
 
+const CACHE_READ: &[&str] =
+    &["cached_tokens", "prompt_cache_hit_tokens", "num_cached_tokens", "cache_read_input_tokens"];
+const CACHE_WRITE: &[&str] =
+    &["cache_write_tokens", "cache_creation_input_tokens", "cache_creation_tokens"];
+
 pub(super) fn read(usage: Json) -> Attributes {
-    let either = |chat, responses| usage.get(chat).or(usage.get(responses));
+    counted(usage).attributes()
+}
+
+/// The same for a completion, where servers have places of their own for the counts.
+pub(super) fn of_completion(response: Json) -> Attributes {
+    // Groq and Moonshot, in a stream.
+    let holders = [response, response.get("x_groq"), response.get("choices").first()];
+    let usage = holders.map(|it| it.get("usage")).into_iter().find(|it| it.is_object());
+    // llama.cpp sends these whether or not a stream asked for its usage.
+    let [fresh, cached, completion] =
+        response.get("timings").pick(["prompt_n", "cache_n", "predicted_n"]).map(Json::count);
+    let timed =
+        || Usage { prompt: sum([fresh, cached]), completion, ..Usage::default() }.totalled();
+    let read = usage.map_or_else(timed, counted);
+    Usage { cache_read: read.cache_read.or(cached), ..read }.attributes()
+}
+
+fn counted(usage: Json) -> Usage {
+    let given = |names: &[&str]| names.iter().find_map(|name| usage.get(name).given());
+    let prompt = given(&["prompt_tokens_details", "input_tokens_details", "prompt_token_details"]);
+    let completion = given(&["completion_tokens_details", "output_tokens_details"]);
+    let (prompt, completion) = (prompt.unwrap_or_default(), completion.unwrap_or_default());
     let first = |names: &[&str]| names.iter().find_map(|name| usage.get(name).count());
-    let prompt = either("prompt_tokens_details", "input_tokens_details");
-    let completion = either("completion_tokens_details", "output_tokens_details");
-    let cached = ["prompt_cache_hit_tokens", "cached_tokens", "cache_read_input_tokens"];
-    let mut read = Usage {
+    // A server may fill OpenAI's place for a detail with zero, and have the count in its own.
+    let detail = |details: Json, names: &[&str]| {
+        let all = names.iter().flat_map(|name| [details.get(name), usage.get(name)]);
+        all.filter_map(Json::count).reduce(|first, next| if first > 0 { first } else { next })
+    };
+    let read = Usage {
         prompt: first(&["prompt_tokens", "input_tokens"]),
         completion: first(&["completion_tokens", "output_tokens"]),
         total: first(&["total_tokens"]),
-        cache_read: prompt.get("cached_tokens").count().or_else(|| first(&cached)),
-        cache_write: (prompt.get("cache_write_tokens").count())
-            .or_else(|| first(&["cache_creation_input_tokens"])),
+        cache_read: detail(prompt, CACHE_READ),
+        cache_write: detail(prompt, CACHE_WRITE),
         prompt_audio: prompt.get("audio_tokens").count(),
-        reasoning: (completion.get("reasoning_tokens").count())
-            .or_else(|| first(&["reasoning_tokens"])),
+        reasoning: detail(completion, &["reasoning_tokens"]),
         completion_audio: completion.get("audio_tokens").count(),
         cost: cost(usage),
     };
-    // With no total to go by, only a part that is larger than its whole shows that it is extra.
-    if read.total.is_none() && read.completion.is_some() && read.reasoning > read.completion {
+    with_larger_parts(read.reconciled())
+}
+
+/// Where the total does not tell, a part that is larger than its whole shows that it is extra.
+fn with_larger_parts(mut read: Usage) -> Usage {
+    let is_larger = |part, whole: Option<u64>| whole.is_some() && part > whole;
+    let adds_up = read.total.is_some() && read.total == sum([read.prompt, read.completion]);
+    if !adds_up && is_larger(read.reasoning, read.completion) {
         read.completion = sum([read.completion, read.reasoning]);
     }
-    read.reconciled().attributes()
+    // Gateways in front of Anthropic pass on its `input_tokens`, and make the total from that.
+    if is_larger(read.cache_read.max(read.cache_write), read.prompt) {
+        read.prompt = sum([read.prompt, read.cache_read, read.cache_write]);
+        read.total = read.total.and(read.total.max(sum([read.prompt, read.completion])));
+    }
+    read
 }
 
 fn cost(usage: Json) -> Option<f64> {

@@ -1,0 +1,41 @@
+//! Which requests are a model's.
+
+use crate::http::{attributes, only};
+use crate::pieces::traced_call;
+use openinference::testing::Spans;
+use serde_json::{Value, json};
+
+fn spans(path: &str, request: &Value) -> Spans {
+    traced_call(path, request.to_string(), "application/json", vec![b"{}".into()])
+}
+
+#[test]
+fn away_from_a_version_a_request_must_look_like_a_models() {
+    let cases = [
+        ("/tickets/5/messages", json!({"model": "XPS 13"}), 0),
+        ("/v1/tickets/5/messages", json!({"model": "XPS 13", "messages": 3}), 0),
+        ("/vendors/messages", json!({"model": "XPS 13"}), 0),
+        ("/surveys/1/responses", json!({"input": "yes"}), 0),
+        ("/surveys/1/responses", json!({"model": "XPS 13"}), 0),
+        ("/gateway/messages", json!({"model": "m", "messages": []}), 1),
+        ("/openai/responses", json!({"model": "m", "input": "hi"}), 1),
+        ("/openai/responses", json!({"model": "m", "prompt": {"id": "p1"}}), 1),
+        ("/anthropic/v1/messages/", json!({"max_tokens": 1}), 1),
+        ("/v1beta/responses", json!({"input": "hi"}), 1),
+        ("/team/chat/completions", json!({}), 1),
+    ];
+    for (path, request, expected) in cases {
+        assert_eq!(spans(path, &request).len(), expected, "{path} {request}");
+    }
+}
+
+#[test]
+fn claude_on_vertex_has_its_model_in_the_path() {
+    let models = "/v1/projects/p/locations/global/publishers/anthropic/models";
+    let request = json!({"anthropic_version": "vertex-2023-10-16", "messages": []});
+    for rest in ["claude-x@2025:rawPredict", "claude-x%402025:streamRawPredict"] {
+        let spans = spans(&format!("{models}/{rest}"), &request);
+        assert_eq!(attributes(only(&spans))["llm.model_name"], "claude-x@2025");
+    }
+    assert!(spans(&format!("{models}/count-tokens:rawPredict"), &request).is_empty());
+}
