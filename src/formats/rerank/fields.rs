@@ -1,0 +1,13 @@
+//! What is plain in a reranker's response. While a setting hides anything of a call, the rest is
+//! hidden, the documents that it repeats included.
+
+use openinference_runtime::__internal::Field::{self, Counts, Label, Number, Object};
+use openinference_runtime::__internal::Fields;
+
+pub(super) static FIELDS: Fields = Fields::new(Object(&[]), RESPONSE, Object(&[]));
+
+const RESPONSE: Field = Object(&[
+    ("id object model", Label),
+    ("usage meta", Counts),
+    ("results data", Object(&[("index relevance_score score", Number)])),
+]);
