@@ -11,7 +11,8 @@ use crate::parse::{Binding, Function, Parameter};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::Parser;
-use syn::{Ident, Pat, Result, ReturnType, Token};
+use syn::visit_mut::VisitMut;
+use syn::{AssocType, Ident, Pat, Result, ReturnType, Token, Type};
 
 pub struct Boxed {
     /// `Box::pin`, and `async move`.
@@ -34,6 +35,7 @@ impl Boxed {
         let parameters = body.parameters.into_iter().map(|it| self.restore(it)).collect();
         let body = Body {
             parameters,
+            replaced_output: awaited(&body.output),
             output: ReturnType::Default,
             origin: Origin::AsyncTrait,
             block: block.to_token_stream(),
@@ -81,6 +83,19 @@ impl Boxed {
         });
         parameter.bound_by(pattern.unwrap_or_else(|| syn::parse_quote!(_)))
     }
+}
+
+/// The `T` of `Pin<Box<dyn Future<Output = T>>>`.
+fn awaited(output: &ReturnType) -> Option<Type> {
+    struct Outermost(Option<Type>);
+    impl VisitMut for Outermost {
+        fn visit_assoc_type_mut(&mut self, associated: &mut AssocType) {
+            self.0.get_or_insert_with(|| associated.ty.clone());
+        }
+    }
+    let mut outermost = Outermost(None);
+    outermost.visit_return_type_mut(&mut output.clone());
+    outermost.0
 }
 
 fn split_last(tokens: TokenStream) -> Option<(TokenStream, Group)> {

@@ -3,7 +3,7 @@
 use crate::parse::Parameter;
 use proc_macro2::{Span, TokenStream};
 use syn::spanned::Spanned;
-use syn::{Attribute, Ident, ReturnType, Token};
+use syn::{Attribute, Ident, ReturnType, Token, Type};
 
 pub struct Body {
     pub name: Ident,
@@ -13,6 +13,8 @@ pub struct Body {
     pub docs: Vec<Attribute>,
     pub parameters: Vec<Parameter>,
     pub output: ReturnType,
+    /// The return type that the user wrote, where `#[async_trait]` has replaced it.
+    pub replaced_output: Option<Type>,
     pub has_generic_error: bool,
     pub mode: Mode,
     pub origin: Origin,
@@ -42,6 +44,13 @@ pub enum Origin {
 }
 
 impl Body {
+    pub fn written_output(&self) -> Option<&Type> {
+        match &self.output {
+            ReturnType::Type(_, output) => Some(output),
+            ReturnType::Default => self.replaced_output.as_ref(),
+        }
+    }
+
     pub fn output_span(&self) -> Span {
         match &self.output {
             ReturnType::Type(_, output) => output.span(),

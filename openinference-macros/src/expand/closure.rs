@@ -30,6 +30,7 @@ pub fn closure(input: TokenStream) -> Result<TokenStream> {
         docs,
         block: if let Expr::Block(block) = &**block { quote!(#block) } else { quote!({ #block }) },
         output,
+        replaced_output: None,
         has_generic_error: false,
         mode: if closure.asyncness.is_some() { Mode::Async } else { Mode::Closure },
         origin: Origin::Closure,

@@ -2,7 +2,7 @@
 
 use super::body::{self, Body, Mode, is_doc};
 use super::layer::layers;
-use super::{async_trait, generic_error, returns};
+use super::{async_trait, generic_error, types};
 use crate::parse::{Annotation, Function, Output, Parameter};
 use syn::{Attribute, FnArg, ReceiverKind, Result, ReturnType, Signature};
 
@@ -16,7 +16,7 @@ pub fn function(function: &mut Function, annotations: &[Annotation]) -> Result<(
     let mode = match &function.sig {
         sig if sig.asyncness.is_some() || boxed.is_some() => Mode::Async,
         Signature { output: ReturnType::Type(_, output), .. }
-            if returns::is_closure(output, &function.body) && !has_hook =>
+            if types::is_closure(output, &function.body) && !has_hook =>
         {
             Mode::Untouched
         }
@@ -44,6 +44,7 @@ pub fn function(function: &mut Function, annotations: &[Annotation]) -> Result<(
         docs: function.attrs.iter().filter(|attr| is_doc(attr)).cloned().collect(),
         parameters,
         output: sig.output.clone(),
+        replaced_output: None,
         has_generic_error: generic_error::is_in(&sig.output, &sig.generics),
         mode,
         origin: body::Origin::Function,

@@ -3,6 +3,7 @@
 use super::hygiene::private;
 use super::{scope, tokens};
 use crate::parse::{Annotation, SpanAttribute};
+use crate::table::Form;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Ident;
@@ -12,6 +13,8 @@ pub struct Layer<'a> {
     pub private: TokenStream,
     pub span: Option<&'a SpanAttribute>,
     pub scopes: Vec<TokenStream>,
+    /// Whether one of the scopes hides content.
+    pub masks: bool,
     /// Every expression in the options of every layer.
     expressions: TokenStream,
 }
@@ -34,6 +37,7 @@ pub fn layers(annotations: &[Annotation]) -> Vec<Layer<'_>> {
         private: private.clone(),
         span,
         scopes: Vec::new(),
+        masks: false,
         expressions: expressions.clone(),
     };
     for annotation in annotations {
@@ -43,6 +47,9 @@ pub fn layers(annotations: &[Annotation]) -> Vec<Layer<'_>> {
         }
     }
     let outermost = layers.pop().unwrap_or_else(|| layer(None));
-    layers.push(Layer { scopes, ..outermost });
+    let masks = annotations.iter().any(|annotation| {
+        matches!(annotation, Annotation::Scope(it) if matches!(it.kind.form, Form::Config | Form::Suppress))
+    });
+    layers.push(Layer { scopes, masks, ..outermost });
     layers
 }

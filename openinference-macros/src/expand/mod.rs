@@ -9,10 +9,13 @@ mod hook;
 mod hygiene;
 mod inputs;
 mod layer;
+mod recursion;
 mod returns;
+mod route;
 mod scope;
 mod statements;
 mod tokens;
+mod types;
 
 pub use closure::closure;
 pub use function::{function, untraced};

@@ -1,40 +1,29 @@
-//! What the return type's syntax must tell, since its type cannot: where it says `impl Trait`,
-//! and so lets a wrapper stand in. Everything else is decided by type, in the runtime.
+//! The calls that find out what a function returns, and finish its call with that.
 
 use super::body::{Body, Mode, Origin};
 use super::hygiene::{local, located};
 use super::layer::Layer;
-use super::{hook, tokens};
+use super::route::{Route, box_probes, depth_under_result};
+use super::types::{self, FUTURE, associated, first_argument, has_impl, ungroup, without_impl};
+use super::{hook, recursion, tokens};
 use crate::parse::Output;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::visit_mut::{self, VisitMut};
-use syn::{GenericArgument, Ident, PathArguments, ReturnType, Type, TypeParamBound, parse_quote};
-
-const FUTURE: &[&str] = &["Future", "FusedFuture"];
-const STREAM: &[&str] = &["Stream", "FusedStream"];
-const ITERATOR: &[&str] =
-    &["Iterator", "DoubleEndedIterator", "ExactSizeIterator", "FusedIterator"];
-/// What a wrapper has if the wrapped type has it.
-const KEPT: &[&str] = &[
-    "Send",
-    "Sync",
-    "Unpin",
-    "Sized",
-    "Clone",
-    "Debug",
-    "UnwindSafe",
-    "RefUnwindSafe",
-    "Captures",
-];
+use syn::{Ident, ReturnType, Type, parse_quote};
 
 pub struct Returns {
     /// The body's type, unless it is the function's own.
     inner: Option<Type>,
     future: TokenStream,
+    /// The probes for work that is further inside than one `Result`, up to its items.
+    nested: Option<TokenStream>,
     sequence: TokenStream,
     error: TokenStream,
+    /// Whether the value may be asked if it is plain data.
+    may_ask: bool,
+    /// Whether the type says that the value, whatever it is, becomes an HTTP response.
+    responds: bool,
     end: End,
     /// Where a body of the wrong type is reported.
     place: Span,
@@ -50,65 +39,89 @@ enum End {
 }
 
 impl Returns {
-    pub fn of(body: &Body) -> Self {
+    pub fn of(body: &Body, layer: &Layer) -> Self {
+        let written = body.written_output().map(ToTokens::to_token_stream);
         let mut returns = Self {
             inner: (body.origin != Origin::Function).then(|| parse_quote!(_)),
             future: quote!(probe_future()),
+            nested: None,
             sequence: quote!(probe_sequence()),
             error: if body.has_generic_error {
                 quote!(without_sources().probe_error())
             } else {
                 quote!(probe_error())
             },
+            // Capture asks anyway, and `skip_output` is the way out where asking fails.
+            may_ask: match layer.span.map(|span| &span.output) {
+                Some(Output::Capture) => true,
+                Some(Output::Skip) => false,
+                _ => written.clone().is_some_and(types::is_settled),
+            },
+            responds: written.is_some_and(|it| tokens::mentions(it, "IntoResponse") > 0),
             end: End::Probed,
             place: body.output_span(),
         };
-        let declared = match &body.output {
-            ReturnType::Type(_, declared) => ungroup(declared),
-            ReturnType::Default => {
-                match body.origin {
-                    Origin::Function => returns.end = End::Unit,
-                    Origin::Closure => returns.future = quote!(probe_any_future()),
-                    Origin::AsyncTrait => {}
-                }
-                return returns;
-            }
-        };
-        let (inferred, is_opaque) = without_impl(declared);
-        if let Type::Never(_) = declared {
-            returns.end = End::Never;
-        } else if is_opaque && can_wrap(body) && returns.wrap(declared) {
-            returns.inner = Some(inferred);
-        } else if is_opaque && tokens::only_panics(&body.block) {
-            returns.end = End::Untyped;
-        } else if returns.inner.is_some() {
-            returns.inner = Some(inferred);
+        if let ReturnType::Type(_, declared) = &body.output {
+            returns.read(ungroup(declared), body, layer);
+        } else if body.origin == Origin::Function {
+            returns.end = End::Unit;
+        } else if body.origin == Origin::Closure {
+            returns.future = quote!(probe_any_future());
+        } else if let Some(written) = body.written_output() {
+            returns.look_for_box(written);
         }
         returns
     }
 
-    /// Looks for futures, iterators and streams to wrap, and tells whether there are any.
-    fn wrap(&mut self, declared: &Type) -> bool {
+    fn read(&mut self, declared: &Type, body: &Body, layer: &Layer) {
+        let is_opaque = has_impl(declared);
+        let is_wrapped = is_opaque && can_wrap(body) && self.wrap(declared, body, layer);
+        if let Type::Never(_) = declared {
+            self.end = End::Never;
+        } else if !is_wrapped && is_opaque && tokens::only_panics(&body.block) {
+            self.end = End::Untyped;
+        } else if is_wrapped || self.inner.is_some() {
+            self.inner = Some(without_impl(declared));
+        }
+        if !is_wrapped {
+            self.look_for_box(declared);
+        }
+    }
+
+    /// Looks for an `impl` future, iterator or stream to wrap, and tells whether there is any.
+    fn wrap(&mut self, declared: &Type, body: &Body, layer: &Layer) -> bool {
         let output = associated(declared, FUTURE, "Output");
         if let Some(output) = &output {
-            let output = without_impl(output).0;
+            let output = without_impl(output);
             let method = located(quote!(probe_impl_future), self.place);
             self.future = quote!(#method::<#output>());
         }
         let value = output.as_ref().map_or(declared, ungroup);
-        let places = [("impl", Some(value)), ("ok", first_argument(value))];
-        for (place, ty) in places {
-            for (noun, traits) in [("iterator", ITERATOR), ("stream", STREAM)] {
-                if let Some(item) = ty.and_then(|ty| associated(ty, traits, "Item")) {
-                    let at = Span::call_site().located_at(self.place);
-                    let method = Ident::new(&format!("probe_{place}_{noun}"), at);
-                    let item = without_impl(&item).0;
-                    self.sequence = quote!(#method::<#item>());
-                    return true;
-                }
+        for (place, ty) in [("impl", Some(value)), ("ok", first_argument(value))] {
+            if let Some((noun, item)) = ty.and_then(types::sequence) {
+                let at = Span::call_site().located_at(self.place);
+                let method = Ident::new(&format!("probe_{place}_{noun}"), at);
+                let item = without_impl(&item);
+                self.sequence = quote!(#method::<#item>());
+                return true;
             }
         }
-        output.is_some()
+        // Further inside, a call of itself could reach the result in too many ways to tell.
+        let may_recurse = body.origin == Origin::Function
+            && tokens::mentions(body.block.clone(), &body.name.to_string()) > 0;
+        let restarts = layer.span.is_some_and(|span| matches!(span.output, Output::Process(_)));
+        let route = Route::find(value, !restarts).filter(|_| !may_recurse);
+        if let Some(route) = &route {
+            self.nested = Some(route.probes(&self.error, self.place, restarts));
+        } else if output.is_some() {
+            self.look_for_box(value);
+        }
+        route.is_some() || output.is_some()
+    }
+
+    fn look_for_box(&mut self, ty: &Type) {
+        let depth = depth_under_result(ty);
+        self.nested = (depth > 0).then(|| box_probes(depth, &self.error));
     }
 
     /// With no type named, the expansion's own calls have the type `!`.
@@ -153,100 +166,39 @@ impl Returns {
             }
             Output::Accumulate(ty) => Some(quote_spanned!(ty.span()=> accumulate::<#ty>())),
         };
-        let Some(leaf) = leaf else { return quote!(let _ = #probe; (&mut #call).pass(#value)) };
-        let Self { future, sequence, error, .. } = self;
-        let found = quote!(#probe.#future.probe_result().#error.#sequence.probe_item().#error);
+        let Some(leaf) = leaf else {
+            return quote!(let _ = #probe; (&mut #call).pass(#value));
+        };
+        let Self { future, nested, sequence, error, .. } = self;
+        let responds = self.responds.then(|| quote!((&mut #call).responds();));
+        let outer = quote!(#probe.#future.probe_result().#error);
+        let plain = self.may_ask.then(|| quote!(.probe_plain(&mut #call)));
+        let items = quote!(.probe_item().#error);
         let finish = located(quote!(finish), self.place);
-        let finish = quote!(#leaf.#finish(&mut #call, #value));
+        let (found, then) = match (nested, output) {
+            // The hook sees the whole `Option` or pair, and then the work inside is wrapped.
+            (Some(nested), Output::Process(_)) => (
+                quote!(#outer.#sequence #items),
+                Some(quote!(.then(#outer.restart() #nested #items #plain.skip_output()))),
+            ),
+            (Some(nested), _) => (quote!(#outer #nested #items #plain), None),
+            (None, _) => (quote!(#outer.#sequence #items #plain), None),
+        };
+        let finish = quote!(#leaf #then.#finish(&mut #call, #value));
         let hook = match output {
-            Output::Capture | Output::Skip => return quote!(#found.#finish),
+            Output::Capture | Output::Skip => return quote!(#responds #found.#finish),
             Output::Process(process) => process.span(),
             Output::Accumulate(ty) => ty.span(),
         };
         // An unmet bound is reported on the receiver.
         let shape = located(local("shape").into_token_stream(), hook);
-        quote!(let #shape = #found; #shape.#finish)
+        quote!(#responds let #shape = #found; #shape.#finish)
     }
 }
 
 /// A wrapper changes the returned type, so nothing may be returned past it, or already be one.
 fn can_wrap(body: &Body) -> bool {
     let escapes = body.mode == Mode::InPlace && tokens::mentions(body.block.clone(), "return") > 0;
-    let recurses =
-        body.origin == Origin::Function && tokens::returns_own_call(body.block.clone(), &body.name);
+    let recurses = body.origin == Origin::Function && recursion::returns_own_call(body);
     !escapes && !recurses
-}
-
-/// Whether `output` is an `impl Trait` that stands for a closure, or a tuple with one. Only the
-/// function's own body can give a closure its signature from that.
-pub fn is_closure(output: &Type, body: &TokenStream) -> bool {
-    let is_fn = |bound: &TypeParamBound| match bound {
-        TypeParamBound::Trait(bound) => (bound.path.segments.last())
-            .is_some_and(|last| matches!(last.arguments, PathArguments::Parenthesized(_))),
-        _ => false,
-    };
-    match ungroup(output) {
-        Type::ImplTrait(opaque) => opaque.bounds.iter().any(is_fn) || tokens::ends_in_closure(body),
-        Type::Tuple(tuple) => tuple.elems.iter().any(|ty| is_closure(ty, body)),
-        _ => false,
-    }
-}
-
-fn ungroup(ty: &Type) -> &Type {
-    match ty {
-        Type::Group(group) => ungroup(&group.elem),
-        Type::Paren(paren) => ungroup(&paren.elem),
-        _ => ty,
-    }
-}
-
-/// The associated type `name` of `impl One + Of + These`, if a wrapper can meet every bound.
-/// It is `_` where it is not given.
-fn associated(ty: &Type, traits: &[&str], name: &str) -> Option<Type> {
-    let Type::ImplTrait(opaque) = ungroup(ty) else { return None };
-    let (mut is_one, mut found) = (false, None);
-    for bound in &opaque.bounds {
-        let TypeParamBound::Trait(bound) = bound else { continue };
-        let last = bound.path.segments.last()?;
-        if traits.iter().any(|known| last.ident == known) {
-            is_one = true;
-            found = found.or(arguments(&last.arguments).find_map(|argument| match argument {
-                GenericArgument::AssocType(bound) if bound.ident == name => Some(&bound.ty),
-                _ => None,
-            }));
-        } else if !KEPT.iter().any(|known| last.ident == known) {
-            return None;
-        }
-    }
-    is_one.then(|| found.cloned().unwrap_or_else(|| parse_quote!(_)))
-}
-
-fn arguments(arguments: &PathArguments) -> impl Iterator<Item = &GenericArgument> {
-    let list = if let PathArguments::AngleBracketed(list) = arguments { Some(list) } else { None };
-    list.into_iter().flat_map(|list| &list.args)
-}
-
-/// The `T` of what may be a `Result<T, E>`.
-fn first_argument(ty: &Type) -> Option<&Type> {
-    let Type::Path(path) = ty else { return None };
-    arguments(&path.path.segments.last()?.arguments).find_map(|argument| match argument {
-        GenericArgument::Type(ty) => Some(ty),
-        _ => None,
-    })
-}
-
-/// `ty` with `_` for each `impl Trait`, and whether it had any.
-fn without_impl(ty: &Type) -> (Type, bool) {
-    struct Erase(bool);
-    impl VisitMut for Erase {
-        fn visit_type_mut(&mut self, ty: &mut Type) {
-            if let Type::ImplTrait(_) = ungroup(ty) {
-                (*ty, self.0) = (parse_quote!(_), true);
-            }
-            visit_mut::visit_type_mut(self, ty);
-        }
-    }
-    let (mut ty, mut erase) = (ty.clone(), Erase(false));
-    erase.visit_type_mut(&mut ty);
-    (ty, erase.0)
 }

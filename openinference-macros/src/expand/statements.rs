@@ -5,10 +5,11 @@ use super::hygiene::{local, located};
 use super::layer::Layer;
 use super::returns::Returns;
 use super::{inputs, tokens};
-use crate::parse::Parameter;
+use crate::parse::{Output, Parameter};
 use crate::validate;
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::ext::IdentExt;
 use syn::{Ident, Result};
 
 impl Body {
@@ -29,7 +30,7 @@ impl Body {
         let [call, returns, value] = ["call", "returns", "value"].map(local);
         let start = self.start(layer)?;
         let begin = quote!(let mut #call = #private::Call::new(););
-        let shape = Returns::of(self);
+        let shape = Returns::of(self, layer);
         let declare = shape.declare(private);
         let (rebind, block) = (self.rebind(layer), &self.block);
         let moved = (self.origin != Origin::Closure).then(|| quote!(move));
@@ -91,9 +92,18 @@ impl Body {
             Ok::<_, syn::Error>(inputs::start(span, self, &recorded, &layer.private))
         });
         let span = span.transpose()?;
+        let chosen = layer.span.filter(|span| !matches!(span.output, Output::Capture));
+        let chosen = chosen.map(|_| quote!((&mut #call).output_is_chosen();));
+        let masks = layer.masks.then(|| {
+            let (private, name) = (&layer.private, self.name.unraw().to_string());
+            let path = quote!(::core::concat!(::core::module_path!(), "::", #name));
+            let function = quote!(#private::MaskingFunction);
+            quote!((&mut #call).masks({ static IT: #function = #function::new(#path); &IT });)
+        });
         let mut names = self.parameters.iter().flat_map(Parameter::bindings);
         let allow = names.any(|name| name.key().starts_with('_')).then(underscores);
-        Ok(quote!(#allow let () = { #(#views)* #((&mut #call).scope(&mut || #scopes);)* #span };))
+        let scopes = quote!(#((&mut #call).scope(&mut || #scopes);)* #masks);
+        Ok(quote!(#allow let () = { #(#views)* #scopes #span #chosen };))
     }
 
     /// Moves the arguments to variables that end before the first `.await`. A borrowed parameter

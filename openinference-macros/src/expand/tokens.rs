@@ -1,13 +1,12 @@
 //! The few things that are read from a body's tokens, since it is never parsed.
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
-use syn::Ident;
 
-fn is_punct(token: &TokenTree, char: char) -> bool {
+pub fn is_punct(token: &TokenTree, char: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == char)
 }
 
-fn is_word(token: &TokenTree, word: &str) -> bool {
+pub fn is_word(token: &TokenTree, word: &str) -> bool {
     matches!(token, TokenTree::Ident(ident) if ident == word)
 }
 
@@ -48,34 +47,6 @@ pub fn ends_in_closure(body: &TokenStream) -> bool {
     let tokens: Vec<_> = body.clone().into_iter().collect();
     let last = tokens.rsplit(|token| is_punct(token, ';')).next().and_then(<[_]>::first);
     last.is_some_and(|first| is_punct(first, '|') || is_word(first, "move"))
-}
-
-/// Whether a way out of `body` is a call of the function `name` itself, as in `return name(..);`.
-pub fn returns_own_call(body: TokenStream, name: &Ident) -> bool {
-    let tokens: Vec<_> = body.into_iter().collect();
-    let is_result = |at: usize| {
-        let before = match &tokens[..at] {
-            [before @ .., receiver, _] if is_word(receiver, "self") => before,
-            [before @ .., owner, _, _] if is_word(owner, "Self") => before,
-            before => before,
-        };
-        let after = match &tokens[at + 1..] {
-            [TokenTree::Group(_), after @ ..] => after,
-            _ => return false,
-        };
-        let starts = |last: &TokenTree| {
-            is_word(last, "return") || is_punct(last, '>') || is_punct(last, ';')
-        };
-        let ends = |next: &TokenTree| is_punct(next, ';') || is_punct(next, ',');
-        before.last().is_none_or(starts) && after.first().is_none_or(ends)
-    };
-    tokens.iter().enumerate().any(|(at, token)| match token {
-        TokenTree::Ident(ident) => ident == name && is_result(at),
-        TokenTree::Group(group) => {
-            group.delimiter() == Delimiter::Brace && returns_own_call(group.stream(), name)
-        }
-        _ => false,
-    })
 }
 
 /// What is between the braces of `block`.

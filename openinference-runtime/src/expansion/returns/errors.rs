@@ -70,6 +70,7 @@ impl<T, E, D: Describe<E>, Next: Finish<T>> Finish<Result<T, E>>
         match result {
             Ok(value) => Ok(self.1.finish(call, value)),
             Err(error) => {
+                call.returns_error::<E>();
                 if let Some(mut open) = call.open.take() {
                     fail::<E, D>(&mut open, &error);
                 }

@@ -3,7 +3,7 @@
 use super::leaves::Skipped;
 use super::sequence::{Many, One};
 use super::shape::Probe;
-use super::{Close, Collect, Finish, Gather, Plan};
+use super::{Close, Collect, Finish, Gather, Layers, Plan};
 use crate::diagnostics::guarded;
 use crate::expansion::call::Call;
 use crate::expansion::ladder::Or4;
@@ -16,7 +16,7 @@ impl<T, P, O> Or4<Probe<T, ((P, One), O)>> {
     where
         F: Fn(&T) -> Attributes + Detached,
     {
-        Plan::new(Hooked(hook))
+        Plan::new(Hooked(hook, Skipped))
     }
 
     /// Is here only to explain why it cannot be called.
@@ -84,12 +84,26 @@ impl<T: Clone> Listable for T {
 }
 
 #[derive(Clone, Copy)]
-pub struct Hooked<F>(F);
+pub struct Hooked<F, Next = Skipped>(F, Next);
 
-impl<T, F: Fn(&T) -> Attributes + Copy> Finish<T> for Hooked<F> {
-    type Out = T;
+impl<P, O, F> Plan<((P, One), O), Hooked<F>> {
+    /// Goes on with `rest` after the hook, for the work that may be inside the value.
+    pub fn then<Q: Layers<Skipped>>(self, _rest: Plan<Q, Skipped>) -> Plan<P, Hooked<F, Q::Plan>> {
+        Plan::new(Hooked(self.1.0, Q::around(Skipped)))
+    }
+}
 
-    fn finish(self, call: &mut Call, value: T) -> T {
+impl<P, F, T> Plan<P, Listed<F, T>> {
+    /// The value is the work itself, so there is no rest.
+    pub fn then<Rest>(self, _rest: Rest) -> Self {
+        self
+    }
+}
+
+impl<T, F: Fn(&T) -> Attributes + Copy, Next: Finish<T>> Finish<T> for Hooked<F, Next> {
+    type Out = Next::Out;
+
+    fn finish(self, call: &mut Call, value: T) -> Next::Out {
         if call.open.is_some() {
             let inside = call.attach();
             let attributes = guarded(|| self.0(&value));
@@ -98,7 +112,7 @@ impl<T, F: Fn(&T) -> Attributes + Copy> Finish<T> for Hooked<F> {
                 open.extend(attributes);
             }
         }
-        Skipped.finish(call, value)
+        self.1.finish(call, value)
     }
 }
 

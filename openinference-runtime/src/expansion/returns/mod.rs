@@ -1,7 +1,8 @@
 //! What becomes of a call once its function has returned.
 //!
 //! The expansion walks down the return type, a [ladder](super::ladder) for each layer that it may
-//! have: a future, a `Result`, an iterator or stream, a `Result` for each item, and the value.
+//! have: a future, a `Result`, an `Option` or a pair, an iterator or stream,
+//! a `Result` for each item, and the value.
 //! The layers found make a plan, which is only a type, and the plan finishes the call.
 
 // Here the types are the data: they are long, and some parameters only carry one along.
@@ -11,6 +12,7 @@ mod errors;
 mod future;
 mod hooks;
 mod leaves;
+mod nested;
 mod rebox;
 mod sequence;
 mod shape;

@@ -9,6 +9,9 @@ use std::pin::Pin;
 
 pub struct Reboxed;
 
+/// A [`BoxedFuture`] or a [`BoxedSequence`].
+pub trait Boxed {}
+
 pub trait BoxedFuture: Future {}
 
 pub trait BoxedSequence {
@@ -56,6 +59,8 @@ macro_rules! holder {
 
 macro_rules! rebox {
     ($holder:ident, $new:path, $wrapper:ident<$($state:ident)?>, [$($object:tt)*]) => {
+        impl<T> Boxed for holder!($holder, $($object)* + '_) {}
+
         impl<'a, T, R: 'a $(+ $state)?> Rebox<$wrapper<Self, R>> for holder!($holder, $($object)* + 'a)
         where
             $wrapper<Self, R>: $($object)*,

@@ -25,6 +25,7 @@ impl<T, Next: Finish<T>> Finish<T> for Then<One, Next> {
 
     #[inline]
     fn finish(self, call: &mut Call, value: T) -> Next::Out {
+        call.returns::<T>();
         self.1.finish(call, value)
     }
 }

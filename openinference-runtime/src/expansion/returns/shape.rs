@@ -4,8 +4,10 @@ use super::errors::{ByDebug, ByDeref, ByDisplay, ByError, ByName, Fallible, Outc
 use super::future::{Later, Opaque};
 use super::rebox::{BoxedFuture, BoxedSequence, Reboxed};
 use super::sequence::{Many, One, OpaqueIterator, OpaqueStream};
+use crate::expansion::call::{Call, Looks};
 use crate::expansion::ladder::{Or, Or0, Or2, Or3, Or4};
 use futures_core::Stream;
+use serde::Serialize;
 use std::convert::Infallible;
 use std::error::Error;
 use std::fmt::{Debug, Display};
@@ -49,7 +51,7 @@ impl<T> Declared<T, T> for () {
     type Then<W: Default> = W;
 }
 
-type If<Found, Said, W> = <() as Declared<Found, Said>>::Then<W>;
+pub(super) type If<Found, Said, W> = <() as Declared<Found, Said>>::Then<W>;
 
 /// Each rung reads: for these types, on this receiver, this method finds that.
 macro_rules! rungs {
@@ -62,6 +64,8 @@ macro_rules! rungs {
         )*}
     )*};
 }
+
+pub(super) use rungs;
 
 // A future. An `impl Future` is told its declared output, which its body may leave open.
 rungs! {
@@ -110,9 +114,9 @@ impl<T, E, P, K> Split<T, E, P, K> {
     }
 }
 
-type Items<I, P, W> = Or4<Probe<I, (P, Many<W>)>>;
-type Whole<T, P> = Or4<Probe<T, (P, One)>>;
-type InOk<P, D> = (P, Outcome<Fallible, D>);
+pub(super) type Items<I, P, W> = Or4<Probe<I, (P, Many<W>)>>;
+pub(super) type Whole<T, P> = Or4<Probe<T, (P, One)>>;
+pub(super) type InOk<P, D> = (P, Outcome<Fallible, D>);
 
 // An iterator or stream. An `impl Trait` inside another type is wrapped only if that is a
 // `Result`, since a wrapper would change any other type.
@@ -141,4 +145,23 @@ rungs! {
         probe_ok_iterator<I>() -> Whole<T, P>;
         probe_ok_stream<I>() -> Whole<T, P>;
     }
+}
+
+macro_rules! plain_rungs {
+    ($($rung:ident: $bound:ident => $looks:ident;)*) => {$(
+        impl<T: $bound, P> $rung<Probe<T, P>> {
+            /// Tells `call` what its value is like.
+            #[inline]
+            pub fn probe_plain(&self, call: &mut Call) -> Or4<Probe<T, P>> {
+                call.looks = Looks::$looks;
+                Or::default()
+            }
+        }
+    )*};
+}
+
+plain_rungs! {
+    Or4: Serialize => Data;
+    Or3: Display => Text;
+    Or2: Sized => Unknown;
 }
