@@ -10,6 +10,7 @@ mod helpers;
 mod hooks;
 mod http;
 mod layer;
+mod markers;
 mod middleware;
 mod phoenix;
 mod pieces;

@@ -10,7 +10,7 @@ use super::policy::{Hide, Policy};
 use super::rules::{self, Action, Source};
 use super::side::Side;
 use super::text::{self, REDACTED};
-use super::unread;
+use super::{parts, unread};
 use crate::model::{Kind, last};
 use crate::semconv::{
     EMBEDDING_INVOCATION_PARAMETERS, INPUT_VALUE, LLM_INVOCATION_PARAMETERS, METADATA, OUTPUT_VALUE,
@@ -48,6 +48,10 @@ pub(super) fn hide(attributes: &mut Vec<KeyValue>, policy: &Policy, kind: Kind) 
         taken.from_input |= policy.hides_input(kind);
         taken.from_output |= policy.hides_output(kind);
         call.hide_repeats(attributes, &taken);
+        let is_read = |it: &KeyValue| it.key.as_str() == OUTPUT_VALUE && Fields::of(&it.key).is_some();
+        if call.request && attributes.iter().any(is_read) {
+            parts::follow_response(attributes);
+        }
         hide_media(attributes, policy, &taken.urls);
     }
 }

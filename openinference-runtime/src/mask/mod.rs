@@ -12,6 +12,7 @@ mod hiding;
 mod json;
 mod limits;
 mod media;
+mod parts;
 mod passages;
 mod policy;
 mod redactors;

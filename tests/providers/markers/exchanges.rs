@@ -1,0 +1,149 @@
+//! Exchanges in each format, with a marker for each kind of content in the fields that hold it.
+
+use openinference::prelude::*;
+use openinference::{Accumulator, anthropic, openai};
+use serde_json::{Value, json};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Framing {
+    Whole,
+    Events,
+}
+
+#[derive(Clone)]
+pub struct Exchange {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub path: &'static str,
+    pub framing: Framing,
+    pub request: Value,
+    /// The body, or the stream's events.
+    pub response: Vec<Value>,
+    pub read_request: fn(&str) -> Attributes,
+    pub read_response: fn(&[String]) -> Attributes,
+}
+
+impl Exchange {
+    pub fn holds(&self, marker: &str) -> bool {
+        self.response.iter().chain([&self.request]).any(|json| json.to_string().contains(marker))
+    }
+
+    /// The same request, answered in another way.
+    fn answered(&self, name: &'static str, response: Value) -> Self {
+        Self { name, response: vec![response], ..self.clone() }
+    }
+
+    fn streamed<C: Accumulator<String>>(&self, name: &'static str, framing: Framing, events: Value) -> Self {
+        let read_response = |events: &[String]| {
+            let mut chunks = C::default();
+            events.iter().for_each(|event| chunks.push(event));
+            chunks.finish()
+        };
+        let response = serde_json::from_value(events).unwrap();
+        Self { name, framing, response, read_response, ..self.clone() }
+    }
+}
+
+/// A whole exchange that the module `$format` reads.
+macro_rules! exchange {
+    ($format:ident, $name:literal, $kind:ident, $path:literal, $request:tt, $response:tt) => {
+        Exchange {
+            name: $name,
+            kind: Kind::$kind,
+            path: $path,
+            framing: Framing::Whole,
+            request: json!($request),
+            response: vec![json!($response)],
+            read_request: |body| $format::request(body),
+            read_response: |bodies| $format::response(&bodies[0]),
+        }
+    };
+}
+
+pub fn all() -> Vec<Exchange> {
+    [chat(), responses(), other_openai_apis(), messages()].concat()
+}
+
+const IMAGE: &str = "data:image/png;base64,AA+/mImage";
+const ARGUMENTS: &str = r#"{"port":"mCall"}"#;
+
+fn chat() -> Vec<Exchange> {
+    let whole = exchange!(openai, "chat", Llm, "/v1/chat/completions", {
+        "model": "m", "temperature": 0.5, "stop": ["mSetting"], "documents": [{"text": "mText"}],
+        "tools": [{"type": "function", "function": {"name": "tide", "description": "mTool"}}],
+        "messages": [{"role": "system", "content": "mText"}, {"role": "user", "content": [
+            {"type": "text", "text": "mText"}, {"type": "image_url", "image_url": {"url": IMAGE}}]}]
+    }, {
+        "id": "c1", "model": "m", "usage": {"prompt_tokens": 3, "prompt_tokens_details": {"cached_tokens": 1}},
+        "choices": [{"index": 0, "finish_reason": "stop", "message": {"role": "assistant", "content": "mAnswer",
+            "tool_calls": [{"id": "t1", "type": "function", "function": {"name": "tide", "arguments": ARGUMENTS}}]}}]
+    });
+    let delta = json!({"choices": [{"index": 0, "delta": {"role": "assistant", "content": "mAnswer"}}]});
+    let last = json!({"choices": [{"index": 0, "delta": {}, "finish_reason": "stop"}], "usage": {"total_tokens": 4}});
+    let error = json!({"error": {"message": "mError: bad mText", "code": "bad_part"}});
+    let mut plain = whole.clone();
+    plain.request = json!({"model": "m", "messages": [{"role": "user", "content": "mText"}]});
+    vec![
+        whole.streamed::<openai::Chunks>("chat stream", Framing::Events, json!([delta, last])),
+        plain.streamed::<openai::Chunks>("chat stream error", Framing::Events, json!([delta, error])),
+        plain.answered("chat error", error),
+        whole,
+    ]
+}
+
+fn responses() -> Vec<Exchange> {
+    let tools = json!([{"type": "function", "name": "tide", "description": "mTool"}]);
+    let whole = exchange!(openai, "responses", Llm, "/v1/responses", {
+        "model": "m", "instructions": "mText", "tools": tools, "metadata": {"team": "mSetting"},
+        "prompt": {"id": "p1", "variables": {"city": "mText"}},
+        "input": [{"role": "user", "content": [{"type": "input_text", "text": "mText"}, {"type": "input_image", "image_url": IMAGE}]}]
+    }, {
+        "object": "response", "model": "m", "status": "completed", "instructions": "mText", "tools": tools,
+        "metadata": {"team": "mSetting"}, "usage": {"input_tokens": 3},
+        "output": [
+            {"type": "tool_search_output", "tools": tools},
+            {"type": "message", "role": "assistant", "content": [{"type": "output_text", "text": "mAnswer"}]},
+            {"type": "function_call", "call_id": "t1", "name": "tide", "arguments": ARGUMENTS}]
+    });
+    let events = json!([
+        {"type": "response.output_text.delta", "output_index": 1, "delta": "mAnswer"},
+        {"type": "response.completed", "response": whole.response[0]}
+    ]);
+    vec![whole.streamed::<openai::Chunks>("responses stream", Framing::Events, events), whole]
+}
+
+fn other_openai_apis() -> Vec<Exchange> {
+    vec![
+        exchange!(openai, "completions", Llm, "/v1/completions",
+            {"model": "m", "prompt": "mPrompt", "suffix": "mPrompt", "stop": "mSetting"},
+            {"model": "m", "choices": [{"index": 0, "text": "mChoice", "finish_reason": "stop"}]}),
+        exchange!(openai, "embeddings", Embedding, "/v1/embeddings",
+            {"model": "embed", "input": ["mEmbedded"], "dimensions": 1},
+            {"model": "embed", "data": [{"index": 0, "embedding": [0.123456789]}], "usage": {"prompt_tokens": 1}}),
+    ]
+}
+
+fn messages() -> Vec<Exchange> {
+    let citation = json!({"type": "char_location", "cited_text": "mText", "document_index": 0});
+    let whole = exchange!(anthropic, "messages", Llm, "/v1/messages", {
+        "model": "m", "max_tokens": 9, "system": "mText", "stop_sequences": ["mSetting"],
+        "tools": [{"name": "tide", "description": "mTool", "input_schema": {}}],
+        "messages": [{"role": "user", "content": [
+            {"type": "tool_result", "tool_use_id": "t0", "content": [{"type": "text", "text": "mText"}]},
+            {"type": "image", "source": {"type": "base64", "media_type": "image/png", "data": "mImage"}}]}]
+    }, {
+        "type": "message", "role": "assistant", "model": "m", "stop_reason": "end_turn",
+        "stop_sequence": "mSetting", "usage": {"input_tokens": 3, "output_tokens": 1},
+        "content": [{"type": "text", "text": "mAnswer", "citations": [citation]},
+            {"type": "tool_use", "id": "t1", "name": "tide", "input": {"port": "mCall"}}]
+    });
+    let events = json!([
+        {"type": "message_start", "message": {"role": "assistant", "model": "m", "usage": {"input_tokens": 3}}},
+        {"type": "content_block_start", "index": 0, "content_block": {"type": "text", "text": ""}},
+        {"type": "content_block_delta", "index": 0, "delta": {"type": "text_delta", "text": "mAnswer"}},
+        {"type": "content_block_delta", "index": 0, "delta": {"type": "citations_delta", "citation": citation}},
+        {"type": "message_delta", "delta": {"stop_reason": "end_turn"}, "usage": {"output_tokens": 1}},
+        {"type": "message_stop"}
+    ]);
+    vec![whole.streamed::<anthropic::Chunks>("messages stream", Framing::Events, events), whole]
+}
