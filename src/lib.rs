@@ -75,14 +75,26 @@ pub mod testing;
 
 #[cfg(feature = "anthropic")]
 pub use formats::anthropic;
+#[cfg(feature = "__bedrock")]
+pub use formats::bedrock;
+#[cfg(feature = "__gemini")]
+pub use formats::gemini;
+#[cfg(feature = "__ollama")]
+pub use formats::ollama;
 #[cfg(feature = "openai")]
 pub use formats::openai;
+#[cfg(feature = "__rerank")]
+pub use formats::rerank;
 #[cfg(feature = "async-openai")]
 pub use integrations::async_openai;
+#[cfg(feature = "aws-sdk")]
+pub use integrations::aws_sdk;
 #[cfg(feature = "reqwest-middleware")]
 pub use integrations::reqwest_middleware;
 #[cfg(feature = "rmcp")]
 pub use integrations::rmcp;
+#[cfg(feature = "tower")]
+pub use integrations::tower;
 #[cfg(feature = "tracing")]
 pub use integrations::tracing;
 pub use openinference_macros::{
@@ -94,8 +106,8 @@ pub use openinference_macros::{
 pub use openinference_runtime::__private;
 pub use openinference_runtime::{
     Accumulator, Attributes, FutureScopeExt, Guard, IntoValue, IteratorScopeExt, Kind,
-    ParseIdError, Scope, Scoped, Span, SpanId, SpanTracker, StreamScopeExt, TraceConfig, TraceId,
-    TrackedSpan, Warning, attributes, semconv, set_trace_config, set_tracer_provider,
+    ParseIdError, Recorded, Scope, Scoped, Span, SpanId, SpanTracker, StreamScopeExt, TraceConfig,
+    TraceId, TrackedSpan, Warning, attributes, semconv, set_trace_config, set_tracer_provider,
     set_warning_handler, suppress_tracing, using_attributes, using_metadata, using_project,
     using_prompt_template, using_session, using_tags, using_trace_config, using_user,
 };

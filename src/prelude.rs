@@ -15,6 +15,18 @@ pub use crate::{
 #[cfg(feature = "anthropic")]
 #[doc(no_inline)]
 pub use crate::anthropic;
+#[cfg(feature = "bedrock")]
+#[doc(no_inline)]
+pub use crate::bedrock;
+#[cfg(feature = "gemini")]
+#[doc(no_inline)]
+pub use crate::gemini;
+#[cfg(feature = "ollama")]
+#[doc(no_inline)]
+pub use crate::ollama;
 #[cfg(feature = "openai")]
 #[doc(no_inline)]
 pub use crate::openai;
+#[cfg(feature = "rerank")]
+#[doc(no_inline)]
+pub use crate::rerank;

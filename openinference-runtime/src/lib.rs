@@ -23,11 +23,13 @@ mod scope;
 
 mod span;
 
-mod adapters;
 mod expansion;
+
+mod adapters;
 
 pub use adapters::{FutureScopeExt, IteratorScopeExt, Scoped, StreamScopeExt};
 pub use diagnostics::{Warning, set_warning_handler};
+pub use expansion::Recorded;
 pub use global::{set_trace_config, set_tracer_provider};
 pub use host::thread_context::Guard;
 pub use mask::TraceConfig;
@@ -57,10 +59,12 @@ pub mod __internal {
     pub use crate::mask::{Field, Fields, event, storable_json};
     pub use crate::model::ApiError;
     pub use crate::scope::masking_here;
+    pub use crate::scope::scope_of;
     pub use crate::scope::{isolated, scope_under, scope_value};
     pub use crate::span::BodyLimits;
     pub use crate::span::hides_content;
     pub use crate::span::other_libraries::{OtherSpans, Parts};
+    pub use crate::span::response;
     pub use crate::span::{Bridged, Entry, Origin};
     pub use crate::span::{kind_named, may_quote_hidden_input};
 }

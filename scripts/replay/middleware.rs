@@ -12,7 +12,8 @@ use test_support::server::{Response, Server};
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Box<dyn Error>> {
     let client = reqwest::Client::builder().no_proxy().build()?;
-    let client = reqwest_middleware::ClientBuilder::new(client).with(TraceMiddleware::new()).build();
+    let client =
+        reqwest_middleware::ClientBuilder::new(client).with(TraceMiddleware::new()).build();
     for line in std::io::stdin().lines() {
         let exchange: Value = serde_json::from_str(&line?)?;
         let text = |field: &str| exchange[field].as_str().unwrap_or_default();
@@ -24,10 +25,9 @@ async fn main() -> Result<(), Box<dyn Error>> {
         let server = Server::script([answer.body(BASE64_STANDARD.decode(text("response"))?)]);
         let url = format!("{}{}?{}", server.url(), text("path"), text("query"));
         let request = client.post(url).body(text("request").to_owned());
-        let (read, spans) = capture_async(async {
-            Ok::<_, Box<dyn Error>>(request.send().await?.bytes().await?)
-        })
-        .await;
+        let (read, spans) =
+            capture_async(async { Ok::<_, Box<dyn Error>>(request.send().await?.bytes().await?) })
+                .await;
         read?;
         println!("{}", spans.first().map_or(json!({"status": "NO SPAN"}), describe));
     }

@@ -38,14 +38,21 @@ impl Call {
         }
         let request = if route.keeps_request { body.clone() } else { Doc::default() };
         let attributes = guarded(|| (route.request)(body, &target)).unwrap_or_default();
-        span.set_attributes(
-            attributes
-                .with(LLM_PROVIDER, target.host.and_then(host::provider))
-                .with("server.address", target.host)
-                .with("server.port", target.port),
-        );
+        span.set_attributes(attributes);
         let awaits_first_token = route.marks_first_token;
-        Some(Self { span, route, request, reader: None, awaits_first_token, settled: false })
+        let call = Self { span, route, request, reader: None, awaits_first_token, settled: false };
+        call.goes_to(target.host, target.port);
+        Some(call)
+    }
+
+    pub fn goes_to(&self, host: Option<&str>, port: Option<u16>) {
+        let provider = Attributes::new().with(LLM_PROVIDER, host.and_then(host::provider));
+        self.span.set_attributes(provider.with("server.address", host).with("server.port", port));
+    }
+
+    #[cfg(feature = "aws-sdk")]
+    pub fn may_stream(&self) -> bool {
+        self.route.stream.is_some()
     }
 
     #[cfg(feature = "reqwest-middleware")]

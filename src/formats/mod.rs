@@ -18,14 +18,31 @@ pub(crate) mod stream;
 
 #[cfg(feature = "anthropic")]
 pub mod anthropic;
+#[cfg(feature = "__bedrock")]
+pub mod bedrock;
+#[cfg(feature = "__gemini")]
+pub mod gemini;
+#[cfg(feature = "__ollama")]
+pub mod ollama;
 #[cfg(feature = "openai")]
 pub mod openai;
+#[cfg(feature = "__rerank")]
+pub mod rerank;
 
 /// The routes of each format. The first that fits a request reads it.
 #[cfg(feature = "__formats")]
 pub(crate) const ROUTES: &[&[route::Route]] = &[
+    // Before OpenAI's, whose `/embeddings` also ends a path of Ollama's.
+    #[cfg(feature = "__ollama")]
+    ollama::ROUTES,
     #[cfg(feature = "openai")]
     openai::ROUTES,
     #[cfg(feature = "anthropic")]
     anthropic::ROUTES,
+    #[cfg(feature = "__gemini")]
+    gemini::ROUTES,
+    #[cfg(feature = "__bedrock")]
+    bedrock::ROUTES,
+    #[cfg(feature = "__rerank")]
+    rerank::ROUTES,
 ];

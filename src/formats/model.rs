@@ -2,7 +2,7 @@
 
 use super::json::Json;
 use crate::Attributes;
-use crate::attributes::{Cost, Message, TokenCount};
+use crate::attributes::{Cost, Message, Part, TokenCount};
 use openinference_runtime::__internal::REDACTED;
 
 /// What a call used. As in OpenInference, the details are parts of `prompt` and `completion`.
@@ -72,6 +72,16 @@ pub(crate) fn speaker(role: Json) -> Message {
 /// Base64 `data` as a URL, unless it was over the limit and is gone.
 pub(crate) fn data_uri(media_type: &str, data: &str) -> String {
     if data == REDACTED { data.into() } else { ["data:", media_type, ";base64,", data].concat() }
+}
+
+/// The part for media of this type at `url`.
+pub(crate) fn media(media_type: &str, url: String) -> Part {
+    match media_type.split('/').next() {
+        Some("image") => Part::image(url),
+        Some("audio") => Part::audio(url).mime_type(media_type),
+        Some("video") => Part::video(url),
+        _ => Part::document(url).mime_type(media_type),
+    }
 }
 
 /// Each item at the place that its member `index` names, with `null` in the gaps.

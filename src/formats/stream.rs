@@ -25,6 +25,12 @@ pub(crate) trait Assemble: Send + Sync {
 
     fn stage(&self) -> Stage;
 
+    /// The event that `event` only wraps, if it does.
+    #[inline]
+    fn unwrap(&self, _event: Json, _room: &Room) -> Option<Doc> {
+        None
+    }
+
     /// The attributes of what was read, which is then forgotten.
     fn attributes(&mut self) -> Attributes;
 
@@ -81,6 +87,8 @@ impl<A: Assemble + ?Sized> Stream<A> {
     }
 
     fn read_one(&mut self, event: Json) {
+        let inner = self.assembly.unwrap(event, &self.room);
+        let event = inner.as_ref().map_or(event, Doc::root);
         if let Some(error) = self.assembly.error(event) {
             self.fail(error);
         }

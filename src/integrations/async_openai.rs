@@ -14,6 +14,7 @@ use crate::exchange::Call;
 use async_openai::error::OpenAIError;
 use async_openai::middleware::retry::{OpenAIRetry, OpenAIRetryLayer};
 use async_openai::middleware::{HttpRequestFactory, ReqwestService};
+use openinference_runtime::__internal::{current_context, scope_of};
 use reqwest::Response;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -76,7 +77,8 @@ where
     fn call(&mut self, factory: HttpRequestFactory) -> Self::Future {
         // Building a request can read a file to upload, so this looks at the first one that the
         // inner service builds, and builds none of its own.
-        let first = Arc::new(FirstAttempt { scope: Scope::current(), call: OnceLock::new() });
+        let first =
+            Arc::new(FirstAttempt { scope: scope_of(current_context()), call: OnceLock::new() });
         let watcher = Arc::clone(&first);
         let sent = self.inner.call(HttpRequestFactory::new(move || {
             let (factory, first) = (factory.clone(), Arc::clone(&watcher));

@@ -15,8 +15,8 @@ use reqwest::{Request, Response};
 use reqwest_middleware::{Middleware, Next, Result};
 use std::future::poll_fn;
 
-/// Gives a span to each request for Chat Completions, Responses, Embeddings, Completions or
-/// Anthropic Messages, on any host. Other requests pass through. No header is recorded.
+/// Gives a span to each request to a model in the format of OpenAI, Anthropic, Gemini, Bedrock,
+/// Ollama or a reranker, on any host. Other requests pass through. No header is recorded.
 ///
 /// Added before a retry middleware it gives a span for each call, and after it one for each attempt.
 #[derive(Clone, Copy, Debug, Default)]

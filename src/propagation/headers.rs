@@ -19,7 +19,12 @@ pub trait Headers {
     fn replace(&mut self, name: &'static str, value: Option<String>);
 }
 
-#[cfg(any(feature = "register", feature = "async-openai", feature = "reqwest-middleware"))]
+#[cfg(any(
+    feature = "register",
+    feature = "async-openai",
+    feature = "reqwest-middleware",
+    feature = "tower"
+))]
 impl Headers for http::HeaderMap {
     fn values_of(&self, name: &str) -> Vec<&[u8]> {
         self.get_all(name).iter().map(http::HeaderValue::as_bytes).collect()

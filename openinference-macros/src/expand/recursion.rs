@@ -53,7 +53,8 @@ fn without_receiver<'a>(body: &Body, before: &'a [TokenTree]) -> Option<&'a [Tok
 }
 
 fn without_arguments(after: &[TokenTree]) -> Option<&[TokenTree]> {
-    let is_list = |it: &_| matches!(it, TokenTree::Group(it) if it.delimiter() == Delimiter::Parenthesis);
+    let is_list =
+        |it: &_| matches!(it, TokenTree::Group(it) if it.delimiter() == Delimiter::Parenthesis);
     if after.first().is_some_and(|colon| is_punct(colon, ':')) {
         let end = after.windows(2).position(|it| is_punct(&it[0], '>') && is_list(&it[1]))?;
         return Some(&after[end + 2..]);

@@ -55,7 +55,7 @@ impl Returns {
             may_ask: match layer.span.map(|span| &span.output) {
                 Some(Output::Capture) => true,
                 Some(Output::Skip) => false,
-                _ => written.clone().is_some_and(types::is_settled),
+                _ => layer.masks && written.clone().is_some_and(types::is_settled),
             },
             responds: written.is_some_and(|it| tokens::mentions(it, "IntoResponse") > 0),
             end: End::Probed,

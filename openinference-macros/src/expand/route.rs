@@ -4,7 +4,8 @@
 //! by its type, in the runtime, and syntax only tells how deep it is worth looking.
 
 use super::types::{
-    FUTURE, associated, first_argument, has_impl, last_name, may_hold_closure, sequence, ungroup, without_impl,
+    FUTURE, associated, first_argument, has_impl, last_name, may_hold_closure, sequence, ungroup,
+    without_impl,
 };
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};

@@ -92,8 +92,11 @@ impl Body {
             Ok::<_, syn::Error>(inputs::start(span, self, &recorded, &layer.private))
         });
         let span = span.transpose()?;
-        let chosen = layer.span.filter(|span| !matches!(span.output, Output::Capture));
-        let chosen = chosen.map(|_| quote!((&mut #call).output_is_chosen();));
+        let chosen = layer.span.and_then(|span| match span.output {
+            Output::Capture => None,
+            Output::Skip => Some(quote!((&mut #call).output_is_skipped();)),
+            _ => Some(quote!((&mut #call).output_is_chosen();)),
+        });
         let masks = layer.masks.then(|| {
             let (private, name) = (&layer.private, self.name.unraw().to_string());
             let path = quote!(::core::concat!(::core::module_path!(), "::", #name));

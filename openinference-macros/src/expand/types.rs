@@ -118,7 +118,8 @@ pub fn may_hold_closure(ty: &Type) -> bool {
     struct Search(bool);
     impl VisitMut for Search {
         fn visit_type_impl_trait_mut(&mut self, opaque: &mut syn::TypeImplTrait) {
-            let known = [FUTURE, STREAM, ITERATOR, KEPT, &["Display", "Serialize", "Sink"]].concat();
+            let known =
+                [FUTURE, STREAM, ITERATOR, KEPT, &["Display", "Serialize", "Sink"]].concat();
             self.0 |= opaque.bounds.iter().any(|bound| match bound {
                 TypeParamBound::Trait(bound) => (bound.path.segments.last())
                     .is_some_and(|last| !known.iter().any(|known| last.ident == known)),

@@ -1,22 +1,25 @@
 //! One call of an annotated function.
 
 use super::inputs::Inputs;
-use crate::capture::type_name;
+use super::method_name::MethodName;
+use super::return_type::Returns;
 use crate::diagnostics::{guarded, recording_recursively};
 use crate::global::sdk_disabled;
 use crate::host::thread_context::{self, Guard};
 use crate::mask::event;
 use crate::model::Kind;
 use crate::scope::late::{Lazy, Unpolled};
+use crate::scope::watch::{self, Watch};
 use crate::scope::{Inherited, Scope, Slots, context};
+use crate::span::response::{self, Held, Looks, RequestId, Returned};
 use crate::span::{self, Failure, Open};
 use opentelemetry::Context;
 use opentelemetry::trace::Status;
 use std::any::Any;
 use std::borrow::Cow;
-use std::marker::PhantomData;
+
 use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe, catch_unwind, resume_unwind};
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 /// Records the inputs. It runs only if the span is recorded.
 type Record<'a> = &'a mut dyn FnMut(&mut Inputs<'_>);
@@ -25,12 +28,27 @@ type Record<'a> = &'a mut dyn FnMut(&mut Inputs<'_>);
 #[derive(Default)]
 pub struct Call {
     /// `None` while the call changes nothing about the context.
-    context: Option<Context>,
+    pub(super) context: Option<Context>,
     pub(super) open: Option<Open>,
     panicked: bool,
     /// What the function's own scope attributes set.
     own: Slots,
     unpolled: Option<Unpolled>,
+    pub(super) result: Outlook,
+}
+
+/// What is known of a call's result, for the case that its work outlives the return.
+#[derive(Default)]
+pub(super) struct Outlook {
+    pub looks: Looks,
+    /// Whether the signature says that the value becomes an HTTP response.
+    pub responds: bool,
+    /// Whether an option says what the output is.
+    pub is_chosen: bool,
+    pub request: RequestId,
+    pub watch: Option<Arc<Watch>>,
+    /// The response that the call is handed to as it succeeds.
+    pub held_as: Option<Returned>,
 }
 
 // A future or iterator that was unwind safe must stay so with a call inside it.
@@ -41,7 +59,30 @@ impl Call {
     /// A call that has neither a scope nor a span yet.
     #[inline]
     pub const fn new() -> Self {
-        Self { context: None, open: None, panicked: false, own: Slots::NONE, unpolled: None }
+        let result = Outlook {
+            looks: Looks::Unknown,
+            responds: false,
+            is_chosen: false,
+            request: RequestId::NONE,
+            watch: None,
+            held_as: None,
+        };
+        Self {
+            context: None,
+            open: None,
+            panicked: false,
+            own: Slots::NONE,
+            unpolled: None,
+            result,
+        }
+    }
+
+    /// A call that shares the current span and scopes, for a value that stands for their output.
+    pub(super) fn sharing() -> Self {
+        let context = thread_context::get();
+        watch::note_carried(&context);
+        let (open, own) = (Open::share(&context, true), Inherited::of(&context).slots());
+        Self { context: Some(context), open, own, unpolled: Some(Unpolled::now()), ..Self::new() }
     }
 
     /// Goes into one more scope.
@@ -55,6 +96,7 @@ impl Call {
     fn add_scope(&mut self, scope: &mut dyn FnMut() -> Scope) {
         if let Some(scope) = guarded(scope) {
             self.own = self.own.with(scope.slots());
+            self.result.request = RequestId::current();
             self.context =
                 Some(scope.over(&self.context.take().unwrap_or_else(thread_context::get)));
         }
@@ -110,6 +152,7 @@ impl Call {
     }
 
     fn begin(&mut self, kind: Kind, name: Cow<'static, str>, record: Record<'_>) {
+        self.result.request = RequestId::current();
         let scoped = self.context.is_some();
         let parent = self.context.take().unwrap_or_else(thread_context::get);
         let label = matches!(kind, Kind::Tool | Kind::Agent).then(|| name.clone());
@@ -152,9 +195,11 @@ impl Call {
 
     /// Goes back inside, for one more poll or item.
     #[inline]
-    pub(super) fn resume(&self) -> Guard {
+    pub(super) fn resume(&mut self) -> Guard {
         match &self.context {
-            Some(kept) => context::resume(kept),
+            Some(kept) => context::resume(kept, |more| {
+                self.open.iter_mut().for_each(|open| open.tighten(Some(more)))
+            }),
             None => Guard::NONE,
         }
     }
@@ -202,6 +247,10 @@ impl Call {
         if self.context.is_none() && !sdk_disabled() && self.is_suppressed() {
             self.context = Some(thread_context::get());
         }
+        self.result.held_as = None;
+        if let Some(context) = self.context.as_ref().filter(|_| response::is_serving()) {
+            response::cover(context);
+        }
         self.unpolled = self.context.is_some().then(Unpolled::now);
         self.context.is_some()
     }
@@ -214,11 +263,26 @@ impl Call {
     /// Ends the span, as OK unless it has failed.
     #[inline]
     pub(super) fn succeed(&mut self) {
-        if let Some(open) = &mut self.open {
-            if !open.has_failed() {
-                open.status = Status::Ok;
-            }
-            self.open = None;
+        if let Some(open) = &mut self.open
+            && !open.has_failed()
+        {
+            open.status = Status::Ok;
+        }
+        if self.result.held_as.is_some() {
+            self.hand_to_response();
+        }
+        self.open = None;
+    }
+
+    #[cold]
+    fn hand_to_response(&mut self) {
+        let Outlook { held_as, is_chosen, request, watch, .. } = std::mem::take(&mut self.result);
+        let (Some(returned), Some(context)) = (held_as, self.context.clone()) else { return };
+        let mut held = Held::new(context, self.open.take(), returned);
+        (held.takes_body, held.watch) = (!is_chosen, watch);
+        let left = response::offer(held, request).filter(|_| returned == Returned::Response);
+        if let Some(watch) = left.and_then(|held| held.watch) {
+            watch.warn("an HTTP body", "add `openinference::tower::layer()` to the service");
         }
     }
 
@@ -248,57 +312,3 @@ impl Drop for Entered<'_> {
         }
     }
 }
-
-/// `Type.method`, made once for each annotated method.
-#[derive(Debug)]
-pub struct MethodName {
-    method: &'static str,
-    first: OnceLock<(&'static str, String)>,
-}
-
-impl MethodName {
-    /// The name of `method`, whose type is not yet known.
-    pub const fn new(method: &'static str) -> Self {
-        Self { method, first: OnceLock::new() }
-    }
-
-    fn on(&'static self, of: &'static str) -> Cow<'static, str> {
-        let make = || format!("{}.{}", type_name::head(of), self.method);
-        // All instances of a generic method share one static.
-        match self.first.get_or_init(|| (of, make())) {
-            (first, name) if std::ptr::eq(*first, of) || *first == of => Cow::Borrowed(name),
-            _ => Cow::Owned(make()),
-        }
-    }
-}
-
-/// Stands for a function's return type, so that its body sees that type inside a closure too.
-pub struct Returns<T>(PhantomData<fn(T) -> T>);
-
-impl<T> Returns<T> {
-    /// A type that is yet to be inferred.
-    #[inline]
-    #[expect(clippy::new_without_default)]
-    pub const fn new() -> Self {
-        Self(PhantomData)
-    }
-
-    /// A value of the type, for a branch that is never taken.
-    pub fn value(self) -> T {
-        unreachable!("only called under `if false`")
-    }
-
-    /// Gives `value` back, having coerced it to the type.
-    #[inline]
-    pub fn of(self, value: T) -> T {
-        value
-    }
-}
-
-impl<T> Clone for Returns<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Returns<T> {}

@@ -7,13 +7,21 @@ mod call;
 mod drive;
 mod inputs;
 mod ladder;
+mod method_name;
+mod outliving;
+mod return_type;
 mod returns;
 mod ways;
 
-pub use call::{Call, Entered, MethodName, Returns};
+pub use crate::scope::watch::MaskingFunction;
+pub use call::{Call, Entered};
 pub use drive::probe_after;
 pub use inputs::{Argument, Inputs, IntoAttributes, Parameter, Role, see};
+pub use method_name::MethodName;
+pub use return_type::Returns;
 pub use returns::probe;
+pub(crate) use returns::recorded;
+pub use returns::recorded::Recorded;
 
 pub use crate::mask::TraceConfig;
 pub use crate::model::Kind;

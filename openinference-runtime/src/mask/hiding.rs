@@ -48,7 +48,8 @@ pub(super) fn hide(attributes: &mut Vec<KeyValue>, policy: &Policy, kind: Kind) 
         taken.from_input |= policy.hides_input(kind);
         taken.from_output |= policy.hides_output(kind);
         call.hide_repeats(attributes, &taken);
-        let is_read = |it: &KeyValue| it.key.as_str() == OUTPUT_VALUE && Fields::of(&it.key).is_some();
+        let is_read =
+            |it: &KeyValue| it.key.as_str() == OUTPUT_VALUE && Fields::of(&it.key).is_some();
         if call.request && attributes.iter().any(is_read) {
             parts::follow_response(attributes);
         }

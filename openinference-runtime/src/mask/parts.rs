@@ -20,7 +20,9 @@ pub(super) fn follow_response(attributes: &mut [KeyValue]) {
         }
     };
     let parts: Vec<_> = (0..attributes.len()).filter(|at| is_json(&attributes[*at])).collect();
-    let Some(response) = last(attributes, OUTPUT_VALUE).filter(|_| !parts.is_empty()) else { return };
+    let Some(response) = last(attributes, OUTPUT_VALUE).filter(|_| !parts.is_empty()) else {
+        return;
+    };
     let response = response.to_string();
     let (response, mut kept) = (Json::parse(&response), HashSet::default());
     response.iter().for_each(|response| words(response, &mut kept));
@@ -52,7 +54,9 @@ fn keep_only(json: &mut Json<'_>, kept: &HashSet<&str>) -> bool {
     match json {
         Json::String(text) if !kept.contains(&**text) => return json.redact(),
         Json::Numbers(numbers) if !kept.contains(numbers.get()) => return json.redact(),
-        Json::Object(members) => removed = members.extract_if(.., |it| !kept.contains(&*it.0)).count() > 0,
+        Json::Object(members) => {
+            removed = members.extract_if(.., |it| !kept.contains(&*it.0)).count() > 0
+        }
         _ => {}
     }
     removed | json.edit_children(|child| keep_only(child, kept))

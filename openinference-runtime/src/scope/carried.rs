@@ -41,6 +41,6 @@ impl Carried {
         if !self.entered {
             self.settle(&thread_context::get());
         }
-        context::resume(&self.context)
+        context::resume(&self.context, |_| ())
     }
 }

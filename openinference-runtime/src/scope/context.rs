@@ -3,6 +3,7 @@
 use super::inherited::{Inherited, Slots};
 use crate::diagnostics::warn;
 use crate::host::thread_context::{self, Guard};
+use crate::mask::Policy;
 use opentelemetry::Context;
 use opentelemetry::trace::{SpanId, TraceContextExt};
 
@@ -57,11 +58,18 @@ pub(crate) fn hiding_as(kept: &Context, around: &Inherited) -> Context {
     kept.with_value(own.restricted_by(around))
 }
 
-/// Goes back into `kept`, as a stream does for each item.
+/// Goes back into `kept`, as a stream does for each item. `tighten` is shown the poller's masking.
 #[inline]
-pub(crate) fn resume(kept: &Context) -> Guard {
-    thread_context::peek(|ambient| restricted(kept, ambient))
-        .map_or(Guard::NONE, thread_context::attach)
+pub(crate) fn resume(kept: &Context, tighten: impl FnOnce(&Policy)) -> Guard {
+    let inside = thread_context::peek(|ambient| {
+        let around = Inherited::of(ambient);
+        around.policy.as_ref().map(tighten);
+        match ambient.is_telemetry_suppressed() {
+            true => hiding_as(kept, around).with_telemetry_suppressed(),
+            false => hiding_as(kept, around),
+        }
+    });
+    inside.map_or(Guard::NONE, thread_context::attach)
 }
 
 /// Goes into `kept`. See [`meeting`].

@@ -130,7 +130,7 @@ impl Inherited {
             && outer.policy.iter().all(|outer| self.policy.iter().any(|own| own.covers(outer)))
     }
 
-    pub(super) fn slots(&self) -> Slots {
+    pub(crate) fn slots(&self) -> Slots {
         Slots(self.values.iter().rfold(0, |slots, value| slots << 1 | u8::from(value.is_some())))
     }
 

@@ -7,6 +7,7 @@ mod inherited;
 pub(crate) mod late;
 mod masking_only;
 mod tracker;
+pub(crate) mod watch;
 
 pub(crate) use carried::Carried;
 pub use functions::*;
@@ -67,7 +68,9 @@ impl Scope {
     /// std::thread::spawn(move || scope.run(work));
     /// ```
     pub fn current() -> Self {
-        scope_of(thread_context::get())
+        let context = thread_context::get();
+        watch::note_carried(&context);
+        scope_of(context)
     }
 
     /// Sets `session.id`, by which Phoenix groups traces into a conversation.
@@ -190,7 +193,7 @@ impl fmt::Debug for Scope {
 }
 
 /// The scope that goes back into `context`.
-fn scope_of(context: Context) -> Scope {
+pub fn scope_of(context: Context) -> Scope {
     Scope { base: Some(context), ..Scope::new() }
 }
 

@@ -3,12 +3,14 @@
 //! The writer's masking counts too, so what is written under a scope that hides more than the
 //! span does is kept apart. It is masked at the end, since a redactor must not run under a lock.
 
-use crate::mask::Policy;
+use crate::mask::{Policy, event};
 use crate::model::{Kind, keep_last};
 use crate::semconv::METADATA;
 use opentelemetry::KeyValue;
 use opentelemetry::trace::{Event, Link, Status};
+use std::any::Any;
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 /// More events or links than any backend shows for one span.
@@ -70,8 +72,37 @@ fn room_for(event: &Event) -> usize {
     if super::order::is_vital(event) { MOST + 32 } else { MOST }
 }
 
+/// What the shares in a span's ending have recorded.
+#[derive(Default)]
+pub(crate) struct Report {
+    pub attributes: Vec<KeyValue>,
+    pub events: Vec<Event>,
+    pub status: Status,
+    /// Whether this takes the place of the returned value.
+    pub is_output: bool,
+}
+
+impl Report {
+    pub fn add(&mut self, mut more: Self) {
+        self.attributes.append(&mut more.attributes);
+        keep_last(&mut self.attributes, |attribute| attribute.key.as_str());
+        let is_new = |new: &Event| {
+            new.name == event::EXCEPTION || self.events.iter().all(|old| old.name != new.name)
+        };
+        more.events.retain(is_new);
+        self.events.extend(more.events.into_iter().take(MOST.saturating_sub(self.events.len())));
+        if !matches!(self.status, Status::Error { .. }) && more.status != Status::Unset {
+            self.status = more.status;
+        }
+        self.is_output |= more.is_output;
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct ByHand {
+    pub shares: Report,
+    /// The HTTP response that was made inside the span, if one was.
+    pub reply: Option<Arc<dyn Any + Send + Sync>>,
     pub content: Content,
     /// What was written under more masking than the span's own, and the union of that masking.
     guarded: Option<(Content, Policy)>,

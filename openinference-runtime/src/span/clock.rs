@@ -2,6 +2,7 @@
 
 use std::time::{Instant, SystemTime};
 
+#[derive(Clone, Copy)]
 pub(super) struct Clock {
     start: SystemTime,
     since: Instant,

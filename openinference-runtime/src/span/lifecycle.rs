@@ -1,23 +1,22 @@
-//! A span from its start to its end, as its one owner holds it.
+//! A span from its start, as its owner holds it.
 
-use super::by_hand::ByHand;
 use super::clock::Clock;
 use super::failure::Failure;
-use super::stand_in::{Handle, Shared};
-use super::{order, other_libraries, tokens};
-use crate::attributes::metadata;
+use super::other_libraries;
+use super::stand_in::{Handle, Keeper, Shared};
 use crate::capture::Text;
 use crate::diagnostics::{untraced, warn};
+use crate::global;
 use crate::host::thread_context;
 use crate::mask::{Policy, Side};
-use crate::model::Kind;
-use crate::model::{Attributes, keep_last, last};
+use crate::model::{Attributes, Kind, last};
 use crate::scope::Inherited;
 use crate::scope::context::local_parent;
 use crate::semconv::OPENINFERENCE_SPAN_KIND;
-use crate::{gen_ai, global};
 use opentelemetry::global::BoxedSpan;
-use opentelemetry::trace::{Event, Span as _, SpanBuilder, SpanContext, SpanId, Status, TraceContextExt};
+use opentelemetry::trace::{
+    Event, Span as _, SpanBuilder, SpanContext, SpanId, Status, TraceContextExt,
+};
 use opentelemetry::{Context, KeyValue, Value};
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -27,29 +26,38 @@ use std::sync::Arc;
 /// Room for the kind, an input, an output and a few scope values.
 const USUAL: usize = 8;
 
-/// A list of up to this many attributes is kept, emptied, for the thread's next span.
-const KEPT: usize = 256;
+thread_local!(pub(super) static SPARE: Cell<Vec<KeyValue>> = const { Cell::new(Vec::new()) });
 
-thread_local!(static SPARE: Cell<Vec<KeyValue>> = const { Cell::new(Vec::new()) });
-
-/// A recorded span. Dropping it ends it.
+/// A recorded span, or a share in its ending. The span ends when all of these are dropped.
 pub struct Open {
-    span: BoxedSpan,
-    clock: Clock,
+    pub(super) stake: Stake,
+    pub(super) clock: Clock,
     pub(super) shared: Arc<Shared>,
     /// What the scopes gave, then what the attribute recorded.
-    attributes: Vec<KeyValue>,
-    inherited: usize,
+    pub(super) attributes: Vec<KeyValue>,
+    pub(super) inherited: usize,
     /// The captured input and output. They join `attributes` only if more is set after them.
-    captured: [Option<Text>; 2],
+    pub(super) captured: [Option<Text>; 2],
     /// Masking that came after the start, together with that in `shared`.
-    tightened: Option<Box<Policy>>,
+    pub(super) tightened: Option<Box<Policy>>,
     /// Its parent, if that is in this process.
     pub(crate) parent: Option<SpanId>,
     /// Whether only scopes and capture have set anything, so that there is no repeat and no NUL.
-    tidy: bool,
-    events: Vec<Event>,
+    pub(super) tidy: bool,
+    pub(super) events: Vec<Event>,
     pub(crate) status: Status,
+}
+
+#[derive(Default)]
+pub(super) enum Stake {
+    Owner(BoxedSpan),
+    /// What a share records joins the owner's. With `is_output`, in place of the returned value.
+    Share {
+        _keeper: Arc<Keeper>,
+        is_output: bool,
+    },
+    #[default]
+    Gone,
 }
 
 /// Starts a span under `parent`.
@@ -99,19 +107,7 @@ pub(crate) fn start(
     }
     let shared = Shared::new(context.clone(), kind, inherited.policy(&process));
     let inside = parent.with_span(Handle(Arc::clone(&shared)));
-    let open = open.insert(Open {
-        span,
-        clock,
-        shared,
-        attributes: Vec::new(),
-        inherited: 0,
-        captured: [None, None],
-        tightened: None,
-        parent: local_parent(parent),
-        tidy: true,
-        events: Vec::new(),
-        status: Status::Unset,
-    });
+    let open = open.insert(Open::new(Stake::Owner(span), clock, shared, local_parent(parent)));
     if !inherited.is_nothing() {
         open.attributes = SPARE.try_with(Cell::take).unwrap_or_default();
         inherited.attributes().for_each(|attribute| open.attributes.push(attribute));
@@ -131,6 +127,57 @@ fn sampled_out(span: &SpanContext, parent: &Context) -> Context {
 
 impl Open {
     #[inline]
+    pub(super) fn new(
+        stake: Stake,
+        clock: Clock,
+        shared: Arc<Shared>,
+        parent: Option<SpanId>,
+    ) -> Self {
+        Self {
+            stake,
+            clock,
+            shared,
+            attributes: Vec::new(),
+            inherited: 0,
+            captured: [None, None],
+            tightened: None,
+            parent,
+            tidy: true,
+            events: Vec::new(),
+            status: Status::Unset,
+        }
+    }
+
+    /// A share in the ending of the span that `context` is inside of, if that is an open one of ours.
+    pub(crate) fn share(context: &Context, is_output: bool) -> Option<Self> {
+        let shared = Shared::active_in(context).filter(|_| !context.is_telemetry_suppressed())?;
+        let stake = Stake::Share { _keeper: shared.keep()?, is_output };
+        let clock = Clock::starting_at(opentelemetry::time::now());
+        // The trace has begun, whatever the span's parent is.
+        let parent = Some(shared.context.span_id());
+        let mut share = Self::new(stake, clock, shared, parent);
+        share.tighten(Inherited::of(context).own_policy());
+        Some(share)
+    }
+
+    /// Also hides what `more` hides.
+    #[inline]
+    pub(crate) fn tighten(&mut self, more: Option<&Policy>) {
+        if let Some(more) = more.filter(|more| !self.policy().covers(more)) {
+            self.tightened = Some(Box::new(self.policy().and(more)));
+        }
+    }
+
+    /// Says that the function's attribute has `skip_output`.
+    pub(crate) fn skip_output(&self) {
+        self.shared.skip_output();
+    }
+
+    pub(crate) fn skips_output(&self) -> bool {
+        self.shared.skips_output()
+    }
+
+    #[inline]
     pub(crate) fn policy(&self) -> &Policy {
         self.tightened.as_deref().unwrap_or(&self.shared.policy)
     }
@@ -140,7 +187,7 @@ impl Open {
         let values: Vec<_> = scopes.attributes().collect();
         let old = std::mem::replace(&mut self.inherited, values.len());
         self.attributes.splice(..old, values);
-        self.tightened = scopes.own_policy().map(|more| Box::new(self.policy().and(more)));
+        self.tighten(scopes.own_policy());
     }
 
     #[inline]
@@ -209,103 +256,5 @@ impl Open {
             self.status = status;
         }
         self.events.push(event);
-    }
-
-    #[inline]
-    fn end(&mut self) {
-        let by_hand = self.shared.close();
-        let ended = by_hand.as_ref().and_then(|by_hand| by_hand.ended);
-        if by_hand.is_some() || !self.is_ready() {
-            self.prepare(by_hand.map_or_else(ByHand::default, |by_hand| *by_hand));
-        } else {
-            tokens::pass_on(&self.shared.context, self.parent);
-        }
-        for attribute in self.attributes.drain(..) {
-            self.span.set_attribute(attribute);
-        }
-        let [input, output] = &mut self.captured;
-        for (text, side) in [(input, Side::INPUT), (output, Side::OUTPUT)] {
-            if let Some(text) = text.take() {
-                let mime_type = text.mime_type();
-                self.span.set_attribute(KeyValue::new(side.value, text.text));
-                self.span.set_attribute(KeyValue::new(side.mime_type, mime_type));
-            }
-        }
-        if (1..=KEPT).contains(&self.attributes.capacity()) {
-            let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.attributes)));
-        }
-        self.span.set_status(std::mem::take(&mut self.status));
-        let ended = ended.unwrap_or_else(|| self.clock.now());
-        other_libraries::ending_own(&self.shared.context, || self.span.end_with_timestamp(ended));
-    }
-
-    /// Whether masking would change nothing, as for most calls.
-    #[inline]
-    fn is_ready(&self) -> bool {
-        let limits = &self.policy().limits;
-        let longest = limits.value.min(limits.base64);
-        let fits = |attribute: &KeyValue| match &attribute.value {
-            Value::String(text) => text.as_str().len() <= longest,
-            _ => false,
-        };
-        self.tidy
-            && self.events.is_empty()
-            && self.policy().hides_nothing()
-            && !self.policy().adds_gen_ai()
-            && self.attributes.iter().all(fits)
-            && self.captured.iter().flatten().all(|it| it.text.len() <= longest)
-    }
-
-    /// Merges in what was set by hand, masks everything, and hands over all but the attributes
-    /// and the status.
-    fn prepare(&mut self, mut by_hand: ByHand) {
-        self.settle();
-        let Shared { policy, kind, .. } = &*self.shared;
-        let policy = self.tightened.as_deref().unwrap_or(policy);
-        by_hand.mask_for_writers(policy, *kind);
-        let ByHand { content: mut by_hand, name, .. } = by_hand;
-        for side in [Side::INPUT, Side::OUTPUT] {
-            if last(&by_hand.attributes, side.value).is_some() {
-                self.attributes.retain(|attribute| attribute.key.as_str() != side.mime_type);
-            }
-        }
-        self.attributes.append(&mut by_hand.attributes);
-        policy.mask_before_merging(&mut self.attributes, *kind);
-        metadata::merge(&mut self.attributes, self.inherited);
-        keep_last(&mut self.attributes, |attribute| attribute.key.as_str());
-        order::leave_out_kind(&mut self.attributes, *kind);
-        tokens::count_once(&self.shared.context, self.parent, *kind, &mut self.attributes);
-        policy.mask(&mut self.attributes, *kind);
-        if policy.adds_gen_ai() {
-            gen_ai::write(&mut self.attributes, *kind, policy);
-        }
-        order::most_important_first(&mut self.attributes);
-
-        if matches!(by_hand.status, Status::Error { .. })
-            || !self.has_failed() && by_hand.status == Status::Ok
-        {
-            self.status = by_hand.status;
-        }
-        policy.mask_status(&mut self.status);
-        for mut event in order::events(std::mem::take(&mut self.events), by_hand.events) {
-            policy.mask_event(&mut event);
-            self.span.add_event_with_timestamp(event.name, event.timestamp, event.attributes);
-        }
-        for mut link in by_hand.links {
-            policy.mask(&mut link.attributes, Kind::Unknown);
-            self.span.add_link(link.span_context, link.attributes);
-        }
-        if let Some(mut name) = name {
-            policy.clean_name(&mut name);
-            self.span.update_name(name);
-        }
-    }
-}
-
-impl Drop for Open {
-    fn drop(&mut self) {
-        if untraced(|| catch_unwind(AssertUnwindSafe(|| self.end()))).is_err() {
-            warn("provider", "a span may be lost: a span processor panicked as it ended");
-        }
     }
 }

@@ -17,7 +17,7 @@ use crate::model::IntoValue;
 use crate::model::Kind;
 use crate::model::{Attributes, keep_last};
 use crate::model::{SpanId, TraceId};
-use crate::scope::{Inherited, context};
+use crate::scope::{Inherited, context, watch};
 use opentelemetry::trace::{Event, SpanRef, Status, TraceContextExt};
 use opentelemetry::{Context, Key, KeyValue};
 use serde::Serialize;
@@ -44,7 +44,7 @@ pub struct Span {
     /// The context inside the span.
     pub(crate) context: Context,
     target: Target,
-    /// Set if dropping this ends the span.
+    /// Set if the span cannot end before this is dropped.
     pub(crate) open: Option<Open>,
 }
 
@@ -89,6 +89,33 @@ impl Span {
             Target::Unrecorded
         };
         Self { context, target, open: None }
+    }
+
+    /// A handle that shares this span's ending: the span ends once its function has returned and
+    /// every such handle is gone. What is set through it wins over the returned value.
+    ///
+    /// ```
+    /// use openinference::prelude::*;
+    /// use std::sync::mpsc::{Receiver, channel};
+    ///
+    /// #[agent]
+    /// fn answer() -> Receiver<&'static str> {
+    ///     let (sender, receiver) = channel();
+    ///     let span = Span::current().keep_open();
+    ///     std::thread::spawn(move || {
+    ///         let word = span.run(|| "14:02");
+    ///         span.set_output(word);
+    ///         sender.send(word)
+    ///     });
+    ///     receiver
+    /// }
+    /// ```
+    ///
+    /// For a task, write `task.in_span(Span::current().keep_open())`. Another library's span ends
+    /// when that library ends it.
+    pub fn keep_open(&self) -> Self {
+        watch::note_carried(&self.context);
+        Self { open: Open::share(&self.context, false), ..self.into() }
     }
 
     /// Whether what is set is kept. Check it before building an expensive value.

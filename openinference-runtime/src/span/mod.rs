@@ -4,12 +4,14 @@ mod body_limits;
 mod bridged;
 mod by_hand;
 mod clock;
+mod ending;
 mod failure;
 mod lifecycle;
 mod manual;
 mod order;
 mod origin;
 pub(crate) mod other_libraries;
+pub mod response;
 mod stand_in;
 mod tokens;
 

@@ -15,25 +15,42 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU8, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::SystemTime;
 
 pub(crate) struct Shared {
     pub context: SpanContext,
     pub kind: Kind,
     pub policy: Policy,
-    /// [`EDITED`] and [`ENDED`]. Most spans are never edited, and end without the lock.
+    /// Most spans are never edited, and end without the lock.
     flags: AtomicU8,
-    by_hand: Mutex<Option<Box<ByHand>>>,
+    edits: Mutex<Option<Box<Edits>>>,
 }
 
 const EDITED: u8 = 1;
 const ENDED: u8 = 2;
+const SKIPS_OUTPUT: u8 = 4;
+
+#[derive(Default)]
+pub(crate) struct Edits {
+    pub by_hand: ByHand,
+    keeper: Weak<Keeper>,
+}
+
+/// What the shares in a span's ending have in common. The span's owner waits in it.
+#[derive(Default)]
+pub(crate) struct Keeper(Mutex<Option<Box<dyn Send>>>);
+
+impl Keeper {
+    pub fn hold(&self, owner: Box<dyn Send>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(owner);
+    }
+}
 
 impl Shared {
     #[inline]
     pub fn new(context: SpanContext, kind: Kind, policy: Policy) -> Arc<Self> {
-        Arc::new(Self { context, kind, policy, flags: AtomicU8::new(0), by_hand: Mutex::new(None) })
+        Arc::new(Self { context, kind, policy, flags: AtomicU8::new(0), edits: Mutex::new(None) })
     }
 
     /// The span that is active in `context`, if it is one of ours.
@@ -55,12 +72,42 @@ impl Shared {
         self.flags.load(Ordering::Acquire) & ENDED == 0
     }
 
+    #[inline]
+    pub fn is_edited(&self) -> bool {
+        self.flags.load(Ordering::Acquire) & EDITED != 0
+    }
+
+    pub fn skip_output(&self) {
+        self.flags.fetch_or(SKIPS_OUTPUT, Ordering::AcqRel);
+    }
+
+    pub fn skips_output(&self) -> bool {
+        self.flags.load(Ordering::Acquire) & SKIPS_OUTPUT != 0
+    }
+
     /// Changes the span, if it is open. `edit` must not run the user's code.
-    pub fn edit(&self, edit: impl FnOnce(&mut ByHand)) {
-        let mut by_hand = self.lock();
-        if self.flags.fetch_or(EDITED, Ordering::AcqRel) & ENDED == 0 {
-            edit(by_hand.get_or_insert_default());
-        }
+    pub fn edit<T>(&self, edit: impl FnOnce(&mut ByHand) -> T) -> Option<T> {
+        self.if_open(|edits| edit(&mut edits.by_hand))
+    }
+
+    fn if_open<T>(&self, edit: impl FnOnce(&mut Edits) -> T) -> Option<T> {
+        let mut edits = self.lock();
+        let is_open = self.flags.fetch_or(EDITED, Ordering::AcqRel) & ENDED == 0;
+        is_open.then(|| edit(edits.get_or_insert_default()))
+    }
+
+    /// Keeps the span from ending while the result lives, unless it has ended.
+    pub fn keep(&self) -> Option<Arc<Keeper>> {
+        self.if_open(|edits| {
+            let keeper = edits.keeper.upgrade().unwrap_or_default();
+            edits.keeper = Arc::downgrade(&keeper);
+            keeper
+        })
+    }
+
+    /// What keeps the span from ending, if anything does.
+    pub fn keeper(&self) -> Option<Arc<Keeper>> {
+        self.lock().as_ref()?.keeper.upgrade()
     }
 
     /// Records `write`, under the masking of the running code and of the handle that it `holds`.
@@ -69,9 +116,7 @@ impl Shared {
             return;
         }
         let more = writers_masking(holds).filter(|it| !self.policy.covers(it));
-        let mut had_room = true;
-        self.edit(|by_hand| had_room = by_hand.write(write, more));
-        if !had_room {
+        if self.edit(|by_hand| by_hand.write(write, more)) == Some(false) {
             warn(
                 "events",
                 format_args!("a span has over {MOST} events or links; the rest are left out"),
@@ -81,14 +126,14 @@ impl Shared {
 
     /// Takes what was set by hand. Anything set later is ignored.
     #[inline]
-    pub fn close(&self) -> Option<Box<ByHand>> {
+    pub fn close(&self) -> Option<Box<Edits>> {
         let was_edited = self.flags.swap(ENDED, Ordering::AcqRel) & EDITED != 0;
         if was_edited { self.lock().take() } else { None }
     }
 
     #[inline]
-    fn lock(&self) -> MutexGuard<'_, Option<Box<ByHand>>> {
-        self.by_hand.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, Option<Box<Edits>>> {
+        self.edits.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

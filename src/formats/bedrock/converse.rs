@@ -15,7 +15,8 @@ pub(super) fn request(body: Doc, model: Option<&str>) -> Attributes {
         "inferenceConfig",
         "additionalModelRequestFields",
     ]);
-    let settings = common.members().filter(|(name, _)| own.get(name).is_null()).chain(own.members());
+    let settings =
+        common.members().filter(|(name, _)| own.get(name).is_null()).chain(own.members());
     let settings = settings.fold(Object::default(), |all, (name, it)| all.member(name, it));
     let llm = Llm::new()
         .maybe(model, Llm::request_model)

@@ -1,7 +1,9 @@
 //! What is answer or plain setting in Converse, and in the vendors' bodies that no other format
 //! reads. While a setting hides anything of a call, the rest is hidden.
 
-use openinference_runtime::__internal::Field::{self, Answer, Counts, Label, Number, Object, OneOf, Text};
+use openinference_runtime::__internal::Field::{
+    self, Answer, Counts, Label, Number, Object, OneOf, Text,
+};
 use openinference_runtime::__internal::Fields;
 
 pub(super) static FIELDS: Fields = Fields::new(PARAMETERS, RESPONSE, Object(&[]));
@@ -50,7 +52,10 @@ const BLOCK: Field = Object(&[
     ("toolResult", Object(&[("toolUseId status type", Label), ("content", Answer)])),
     (
         "reasoningContent",
-        Object(&[("reasoningText", Object(&[("text signature", Text)])), ("redactedContent", Text)]),
+        Object(&[
+            ("reasoningText", Object(&[("text signature", Text)])),
+            ("redactedContent", Text),
+        ]),
     ),
     // Where a citation points, without the text and the title that it quotes.
     (

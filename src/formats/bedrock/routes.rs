@@ -68,7 +68,8 @@ fn is_for_a_model(target: &Target, request: Json, member: &str) -> bool {
 /// Whether this is an ARN, or begins with a vendor or a region as in `amazon.nova-pro-v1:0`.
 fn is_id(model: &str) -> bool {
     let is_word = |it: &str| it.starts_with(|c: char| c.is_ascii_lowercase());
-    model.starts_with("arn:") || model.split_once('.').is_some_and(|(a, b)| is_word(a) && is_word(b))
+    model.starts_with("arn:")
+        || model.split_once('.').is_some_and(|(a, b)| is_word(a) && is_word(b))
 }
 
 fn model<'a>(target: &Target<'a>) -> Option<Cow<'a, str>> {

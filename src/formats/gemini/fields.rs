@@ -1,7 +1,9 @@
 //! What is answer or plain setting in Gemini's format. While a setting hides anything of a call,
 //! the rest is hidden.
 
-use openinference_runtime::__internal::Field::{self, Answer, Counts, Label, Number, Object, OneOf, Text};
+use openinference_runtime::__internal::Field::{
+    self, Answer, Counts, Label, Number, Object, OneOf, Text,
+};
 use openinference_runtime::__internal::Fields;
 
 pub(super) static FIELDS: Fields = Fields::new(PARAMETERS, RESPONSE, Object(&[]));
@@ -22,7 +24,10 @@ const PARAMETERS: Field = Object(&[
     ),
     ("responseMimeType", OneOf("text/plain application/json text/x.enum")),
     ("responseModalities", OneOf("text image audio")),
-    ("mediaResolution", OneOf("media_resolution_low media_resolution_medium media_resolution_high")),
+    (
+        "mediaResolution",
+        OneOf("media_resolution_low media_resolution_medium media_resolution_high"),
+    ),
     ("taskType", TASK),
     (
         "embedContentConfig",

@@ -40,7 +40,8 @@ impl Assemble for Assembly {
                 continue;
             }
             for (place, piece) in (0..).zip(value.items()) {
-                let candidate = self.candidates.at(piece.get("index").count().unwrap_or(place), room);
+                let candidate =
+                    self.candidates.at(piece.get("index").count().unwrap_or(place), room);
                 has_token |= candidate.is_some_and(|it| it.read(piece, room));
             }
         }

@@ -55,7 +55,11 @@ fn image(data: Json) -> Option<Part> {
     let data = data.text()?;
     let known = SIGNATURES.iter().find(|(start, _)| data.starts_with(start));
     let media_type = known.map_or("image/png", |(_, media_type)| media_type);
-    Some(Part::image(if data.starts_with("data:") { data.into() } else { data_uri(media_type, data) }))
+    Some(Part::image(if data.starts_with("data:") {
+        data.into()
+    } else {
+        data_uri(media_type, data)
+    }))
 }
 
 fn tool_call(call: Json) -> ToolCall {

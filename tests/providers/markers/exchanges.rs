@@ -33,7 +33,12 @@ impl Exchange {
         Self { name, response: vec![response], ..self.clone() }
     }
 
-    fn streamed<C: Accumulator<String>>(&self, name: &'static str, framing: Framing, events: Value) -> Self {
+    fn streamed<C: Accumulator<String>>(
+        &self,
+        name: &'static str,
+        framing: Framing,
+        events: Value,
+    ) -> Self {
         let read_response = |events: &[String]| {
             let mut chunks = C::default();
             events.iter().for_each(|event| chunks.push(event));
@@ -78,14 +83,19 @@ fn chat() -> Vec<Exchange> {
         "choices": [{"index": 0, "finish_reason": "stop", "message": {"role": "assistant", "content": "mAnswer",
             "tool_calls": [{"id": "t1", "type": "function", "function": {"name": "tide", "arguments": ARGUMENTS}}]}}]
     });
-    let delta = json!({"choices": [{"index": 0, "delta": {"role": "assistant", "content": "mAnswer"}}]});
+    let delta =
+        json!({"choices": [{"index": 0, "delta": {"role": "assistant", "content": "mAnswer"}}]});
     let last = json!({"choices": [{"index": 0, "delta": {}, "finish_reason": "stop"}], "usage": {"total_tokens": 4}});
     let error = json!({"error": {"message": "mError: bad mText", "code": "bad_part"}});
     let mut plain = whole.clone();
     plain.request = json!({"model": "m", "messages": [{"role": "user", "content": "mText"}]});
     vec![
         whole.streamed::<openai::Chunks>("chat stream", Framing::Events, json!([delta, last])),
-        plain.streamed::<openai::Chunks>("chat stream error", Framing::Events, json!([delta, error])),
+        plain.streamed::<openai::Chunks>(
+            "chat stream error",
+            Framing::Events,
+            json!([delta, error]),
+        ),
         plain.answered("chat error", error),
         whole,
     ]

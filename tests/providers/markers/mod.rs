@@ -21,7 +21,11 @@ type Switch = fn(TraceConfig, bool) -> TraceConfig;
 
 /// Each setting, and the markers that it hides.
 const SETTINGS: &[(&str, Switch, &str)] = &[
-    ("all", TraceConfig::hide_all, "mText mTool mImage mSetting mAnswer mCall mEmbedded mQuery mDocument"),
+    (
+        "all",
+        TraceConfig::hide_all,
+        "mText mTool mImage mSetting mAnswer mCall mEmbedded mQuery mDocument",
+    ),
     ("inputs", TraceConfig::hide_inputs, "mText mTool mImage mEmbedded mQuery mDocument"),
     ("outputs", TraceConfig::hide_outputs, "mAnswer mCall"),
     ("input_messages", TraceConfig::hide_input_messages, "mText"),
@@ -82,7 +86,10 @@ fn run(exchange: &Exchange, way: Way, wire: &Wire, cases: &mut Vec<Case>) {
     };
     let markers = |setting: &str, own: &'static str| -> Vec<_> {
         let more = ALSO.iter().filter(|(name, _)| *name == setting).flat_map(|it| it.1.split(' '));
-        own.split(' ').chain(more).filter(|it| exchange.holds(it) && way.hides(setting, it)).collect()
+        own.split(' ')
+            .chain(more)
+            .filter(|it| exchange.holds(it) && way.hides(setting, it))
+            .collect()
     };
     let everything = markers("all", SETTINGS[0].2);
     let recorded = everything.iter().copied().filter(|it| way.records(exchange, it));
@@ -91,7 +98,8 @@ fn run(exchange: &Exchange, way: Way, wire: &Wire, cases: &mut Vec<Case>) {
         let hidden = markers(setting, hidden);
         let answer = ["mAnswer", "mCall", "mChoice"].into_iter().filter(|it| exchange.holds(it));
         let leaves_answer = ["input", "prompts", "llm_"].iter().any(|it| setting.starts_with(it));
-        let shown: Vec<_> = answer.filter(|it| leaves_answer && way.records(exchange, it)).collect();
+        let shown: Vec<_> =
+            answer.filter(|it| leaves_answer && way.records(exchange, it)).collect();
         for round in (0..ROUNDS).filter(|_| !hidden.is_empty()) {
             let rng = &mut Rng::with_seed(index << 16 | round << 8 | way as u64);
             // Without a format, nothing tells an unknown field from the answer.
@@ -99,7 +107,13 @@ fn run(exchange: &Exchange, way: Way, wire: &Wire, cases: &mut Vec<Case>) {
                 Way::Capture => exchange.clone(),
                 _ => planting::plant(exchange, &hidden, rng),
             };
-            call(setting, switch(TraceConfig::new(), true), &planted, hidden.clone(), shown.clone());
+            call(
+                setting,
+                switch(TraceConfig::new(), true),
+                &planted,
+                hidden.clone(),
+                shown.clone(),
+            );
         }
     }
 }
@@ -122,5 +136,10 @@ fn check(cases: &[Case], spans: &[ReceivedSpan]) {
             faults.insert(format!("{} {fault} {marker}", case.name));
         }
     }
-    assert!(faults.is_empty(), "{} faults in {} cases: {faults:#?}\n{first:?}", faults.len(), cases.len());
+    assert!(
+        faults.is_empty(),
+        "{} faults in {} cases: {faults:#?}\n{first:?}",
+        faults.len(),
+        cases.len()
+    );
 }

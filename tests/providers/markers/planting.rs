@@ -22,7 +22,8 @@ fn in_request(json: &mut Value, marker: &str, is_top: bool, rng: &mut Rng) {
     match json {
         Value::Array(items) => items.iter_mut().for_each(|it| in_request(it, marker, false, rng)),
         Value::Object(fields) => {
-            let beside = fields.values().any(|it| it.as_str().is_some_and(|it| it.contains(marker)));
+            let beside =
+                fields.values().any(|it| it.as_str().is_some_and(|it| it.contains(marker)));
             fields.values_mut().for_each(|it| in_request(it, marker, false, rng));
             if marker == "mImage" && (is_top || beside) {
                 fields.insert("x_attachment".into(), image(marker, rng));

@@ -26,8 +26,14 @@ pub enum Way {
 }
 
 impl Way {
-    pub const ALL: [Self; 6] =
-        [Self::Capture, Self::Hook, Self::Setter, Self::Middleware, Self::OtherLibrary, Self::Tracing];
+    pub const ALL: [Self; 6] = [
+        Self::Capture,
+        Self::Hook,
+        Self::Setter,
+        Self::Middleware,
+        Self::OtherLibrary,
+        Self::Tracing,
+    ];
 
     pub fn carries(self, exchange: &Exchange) -> bool {
         self != Self::Capture || exchange.framing == Framing::Whole && !exchange.holds("mError")
@@ -42,7 +48,8 @@ impl Way {
     pub fn hides(self, setting: &str, marker: &str) -> bool {
         match (self, setting, marker) {
             // A function's parameters are not told from its settings, nor its result from them.
-            (Self::Capture, "llm_invocation_parameters", _) | (Self::Capture, "inputs", "mDocument") => false,
+            (Self::Capture, "llm_invocation_parameters", _)
+            | (Self::Capture, "inputs", "mDocument") => false,
             _ => true,
         }
     }
@@ -50,11 +57,14 @@ impl Way {
     pub fn call(self, exchange: &Exchange, wire: &Wire, rng: &mut Rng) {
         let request = spell(&exchange.request, LINES, rng);
         let spaces = if exchange.framing == Framing::Whole { LINES } else { SPACES };
-        let bom = if exchange.framing == Framing::Whole && rng.u8(..4) == 0 { "\u{feff}" } else { "" };
+        let bom =
+            if exchange.framing == Framing::Whole && rng.u8(..4) == 0 { "\u{feff}" } else { "" };
         let response: Vec<_> =
             exchange.response.iter().map(|it| bom.to_owned() + &spell(it, spaces, rng)).collect();
         let read = || -> Vec<KeyValue> {
-            ((exchange.read_request)(&request) + (exchange.read_response)(&response)).into_iter().collect()
+            ((exchange.read_request)(&request) + (exchange.read_response)(&response))
+                .into_iter()
+                .collect()
         };
         let kind = KeyValue::new("openinference.span.kind", exchange.kind.as_str());
         match self {
@@ -68,7 +78,10 @@ impl Way {
             }
             Self::Tracing => {
                 let span = tracing::info_span!("theirs");
-                read().into_iter().chain([kind]).for_each(|it| span.set_attribute(it.key, it.value));
+                read()
+                    .into_iter()
+                    .chain([kind])
+                    .for_each(|it| span.set_attribute(it.key, it.value));
             }
         }
     }
@@ -97,10 +110,14 @@ fn hook(exchange: &Exchange, request: &str, response: &[String]) {
     macro_rules! call {
         ($attribute:ident) => {{
             #[$attribute(
-                process_input = |exchange, request, _| (exchange.read_request)(request),
-                process_output = |(read, response)| read(response),
-            )]
-            fn call<'a>(exchange: &Exchange, request: &str, response: &'a [String]) -> (Read, &'a [String]) {
+                        process_input = |exchange, request, _| (exchange.read_request)(request),
+                        process_output = |(read, response)| read(response),
+                    )]
+            fn call<'a>(
+                exchange: &Exchange,
+                request: &str,
+                response: &'a [String],
+            ) -> (Read, &'a [String]) {
                 (exchange.read_response, response)
             }
             call(exchange, request, response)

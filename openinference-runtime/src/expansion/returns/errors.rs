@@ -70,7 +70,7 @@ impl<T, E, D: Describe<E>, Next: Finish<T>> Finish<Result<T, E>>
         match result {
             Ok(value) => Ok(self.1.finish(call, value)),
             Err(error) => {
-                call.returns_error::<E>();
+                call.also_returns::<E>();
                 if let Some(mut open) = call.open.take() {
                     fail::<E, D>(&mut open, &error);
                 }
@@ -83,8 +83,8 @@ impl<T, E, D: Describe<E>, Next: Finish<T>> Finish<Result<T, E>>
 impl<T, D, Next: Collect<T>> Collect<T> for Then<Outcome<Sure, D>, Next> {
     type Gather = Next::Gather;
 
-    fn start(self, open: &Open) -> Next::Gather {
-        self.1.start(open)
+    fn start(self) -> Next::Gather {
+        self.1.start()
     }
 }
 
@@ -93,8 +93,8 @@ impl<T, E, D: Describe<E>, Next: Collect<T>> Collect<Result<T, E>>
 {
     type Gather = Then<Outcome<Fallible, D>, Next::Gather>;
 
-    fn start(self, open: &Open) -> Self::Gather {
-        Then(PhantomData, self.1.start(open))
+    fn start(self) -> Self::Gather {
+        Then(PhantomData, self.1.start())
     }
 }
 

@@ -40,13 +40,7 @@ impl<T, P, W, O> Or4<Probe<T, ((P, Many<W>), O)>> {
 
     /// Gives each item to an `A`.
     pub fn accumulate<A: Accumulator<T>>(self) -> Plan<((P, Many<W>), O), Accumulated<A, T>> {
-        Plan::new(Accumulated {
-            start: A::default,
-            push: A::push,
-            finish: A::finish,
-            has_token: A::__has_token,
-            failure: A::__failure,
-        })
+        Plan::new(Accumulated::new())
     }
 }
 
@@ -141,7 +135,7 @@ impl<F: Copy, T> Copy for Listed<F, T> {}
 impl<T, F: Fn(&[T]) -> Attributes + Copy> Collect<T> for Listed<F, T> {
     type Gather = List<F, T>;
 
-    fn start(self, _: &Open) -> List<F, T> {
+    fn start(self) -> List<F, T> {
         List { how: self, items: Vec::new(), left_out: 0 }
     }
 }
@@ -177,6 +171,24 @@ pub struct Accumulated<A, T> {
 /// Its state is `None` once the accumulator has panicked.
 pub struct Accumulating<A, T>(Option<A>, Accumulated<A, T>);
 
+impl<A: Accumulator<T>, T> Accumulated<A, T> {
+    fn new() -> Self {
+        Self {
+            start: A::default,
+            push: A::push,
+            finish: A::finish,
+            has_token: A::__has_token,
+            failure: A::__failure,
+        }
+    }
+}
+
+impl<A: Accumulator<T>, T> Accumulating<A, T> {
+    pub(super) fn new(state: A) -> Self {
+        Self(Some(state), Accumulated::new())
+    }
+}
+
 impl<A, T> Clone for Accumulated<A, T> {
     fn clone(&self) -> Self {
         *self
@@ -188,7 +200,7 @@ impl<A, T> Copy for Accumulated<A, T> {}
 impl<A, T> Collect<T> for Accumulated<A, T> {
     type Gather = Accumulating<A, T>;
 
-    fn start(self, _: &Open) -> Self::Gather {
+    fn start(self) -> Self::Gather {
         Accumulating(guarded(self.start), self)
     }
 }

@@ -45,12 +45,12 @@ impl<T, V: Via<T>> Finish<T> for Captured<V> {
 
     #[inline]
     fn finish(self, call: &mut Call, value: T) -> T {
-        if let Some(open) = &mut call.open {
-            if std::any::type_name::<T>() != "()" {
-                capture(open, &V::subject(&value));
-            }
-            call.succeed();
+        if let Some(open) = &mut call.open
+            && std::any::type_name::<T>() != "()"
+        {
+            capture(open, &V::subject(&value));
         }
+        call.succeed();
         value
     }
 }
@@ -63,23 +63,38 @@ fn capture(open: &mut Open, value: &dyn Subject) {
     }
 }
 
-/// The items so far as text, or `None` if they are hidden.
-pub struct CapturedItems<V>(Option<Items>, V);
+/// The items so far as text. It is begun at the first, when a scope that came late is known.
+pub struct CapturedItems<V>(Option<Kept>, V);
+
+enum Kept {
+    Items(Items),
+    Hidden,
+    Skipped,
+}
+
+impl Kept {
+    #[cold]
+    fn begin(open: &Open) -> Self {
+        match open.policy() {
+            _ if open.skips_output() => Self::Skipped,
+            policy if policy.hides_output(open.kind()) => Self::Hidden,
+            policy => Self::Items(Items::new(&policy.limits, open.kind() == Kind::Llm)),
+        }
+    }
+}
 
 impl<T, V: Via<T>> Collect<T> for Captured<V> {
     type Gather = CapturedItems<V>;
 
-    fn start(self, open: &Open) -> Self::Gather {
-        let shown = !open.policy().hides_output(open.kind());
-        let items = || Items::new(&open.policy().limits, open.kind() == Kind::Llm);
-        CapturedItems(shown.then(items), self.0)
+    fn start(self) -> Self::Gather {
+        CapturedItems(None, self.0)
     }
 }
 
 impl<T, V: Via<T>> Gather<T> for CapturedItems<V> {
     #[inline]
-    fn push(&mut self, _: &mut Open, item: &T) {
-        if let Some(items) = &mut self.0 {
+    fn push(&mut self, open: &mut Open, item: &T) {
+        if let Kept::Items(items) = self.0.get_or_insert_with(|| Kept::begin(open)) {
             items.push(&V::subject(item));
         }
     }
@@ -87,10 +102,12 @@ impl<T, V: Via<T>> Gather<T> for CapturedItems<V> {
 
 impl<V> Close for CapturedItems<V> {
     fn close(self, open: &mut Open) {
-        match self.0.map(Items::finish) {
-            Some(Some(text)) => open.captured(Side::OUTPUT, text),
-            Some(None) => {}
-            None => open.set(Side::OUTPUT.value, REDACTED),
+        match self.0.unwrap_or_else(|| Kept::begin(open)) {
+            Kept::Items(items) => {
+                items.finish().into_iter().for_each(|text| open.captured(Side::OUTPUT, text))
+            }
+            Kept::Hidden => open.set(Side::OUTPUT.value, REDACTED),
+            Kept::Skipped => {}
         }
     }
 }
@@ -111,7 +128,7 @@ impl<T> Finish<T> for Skipped {
 impl<T> Collect<T> for Skipped {
     type Gather = Self;
 
-    fn start(self, _: &Open) -> Self {
+    fn start(self) -> Self {
         self
     }
 }

@@ -14,6 +14,7 @@ mod hooks;
 mod leaves;
 mod nested;
 mod rebox;
+pub(crate) mod recorded;
 mod sequence;
 mod shape;
 mod structured;
@@ -36,7 +37,7 @@ pub trait Finish<T>: Copy {
 pub trait Collect<T>: Copy {
     type Gather: Gather<T>;
 
-    fn start(self, open: &Open) -> Self::Gather;
+    fn start(self) -> Self::Gather;
 }
 
 /// What is kept of the items so far.

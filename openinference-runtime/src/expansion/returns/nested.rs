@@ -32,7 +32,7 @@ impl<A, B, Next: Finish<A>> Finish<(A, B)> for Then<First, Next> {
 
     #[inline]
     fn finish(self, call: &mut Call, (first, second): (A, B)) -> Self::Out {
-        call.leave_as_it_is::<B>();
+        call.also_returns::<B>();
         (self.1.finish(call, first), second)
     }
 }
@@ -42,7 +42,7 @@ impl<A, B, Next: Finish<B>> Finish<(A, B)> for Then<Second, Next> {
 
     #[inline]
     fn finish(self, call: &mut Call, (first, second): (A, B)) -> Self::Out {
-        call.leave_as_it_is::<A>();
+        call.also_returns::<A>();
         (first, self.1.finish(call, second))
     }
 }

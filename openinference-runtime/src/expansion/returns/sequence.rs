@@ -108,8 +108,12 @@ pin_project! {
 impl<S, G: Close> Traced<S, G> {
     #[inline]
     pub(super) fn new<T>(call: &mut Call, items: S, plan: impl Collect<T, Gather = G>) -> Self {
-        let call = std::mem::take(call);
-        let gather = call.open.as_ref().map(|open| plan.start(open));
+        Self::gathering(std::mem::take(call), items, || plan.start())
+    }
+
+    #[inline]
+    pub(super) fn gathering(call: Call, items: S, gather: impl FnOnce() -> G) -> Self {
+        let gather = call.open.is_some().then(gather);
         let awaits_first_token = call.open.as_ref().is_some_and(|open| open.kind() == Kind::Llm);
         Self { items: Some(items), progress: Progress { call, gather, awaits_first_token } }
     }

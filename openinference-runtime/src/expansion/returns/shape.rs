@@ -4,8 +4,9 @@ use super::errors::{ByDebug, ByDeref, ByDisplay, ByError, ByName, Fallible, Outc
 use super::future::{Later, Opaque};
 use super::rebox::{BoxedFuture, BoxedSequence, Reboxed};
 use super::sequence::{Many, One, OpaqueIterator, OpaqueStream};
-use crate::expansion::call::{Call, Looks};
+use crate::expansion::call::Call;
 use crate::expansion::ladder::{Or, Or0, Or2, Or3, Or4};
+use crate::span::response::Looks;
 use futures_core::Stream;
 use serde::Serialize;
 use std::convert::Infallible;
@@ -153,7 +154,7 @@ macro_rules! plain_rungs {
             /// Tells `call` what its value is like.
             #[inline]
             pub fn probe_plain(&self, call: &mut Call) -> Or4<Probe<T, P>> {
-                call.looks = Looks::$looks;
+                call.result.looks = Looks::$looks;
                 Or::default()
             }
         }
@@ -161,7 +162,7 @@ macro_rules! plain_rungs {
 }
 
 plain_rungs! {
-    Or4: Serialize => Data;
-    Or3: Display => Text;
+    Or4: Serialize => Plain;
+    Or3: Display => Plain;
     Or2: Sized => Unknown;
 }
