@@ -1,6 +1,6 @@
 //! Scopes and masking for the spans that other libraries start.
 
-use openinference_runtime::__internal::{OtherSpans, Parts, untraced};
+use openinference_runtime::__internal::other_spans::{OtherSpans, Parts, untraced};
 use opentelemetry::Context;
 use opentelemetry::trace::SpanId;
 use opentelemetry_sdk::Resource;

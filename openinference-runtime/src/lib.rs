@@ -50,21 +50,34 @@ pub mod __private {
 /// What the `openinference` crate builds on. Not public API.
 #[doc(hidden)]
 pub mod __internal {
-    pub use crate::capture::Credentials;
-    pub use crate::diagnostics::{Escaped, warn, warn_now};
-    pub use crate::diagnostics::{guarded, untraced};
     pub use crate::host::env;
-    pub use crate::host::thread_context::get as current_context;
-    pub use crate::mask::text::{CUT, REDACTED};
-    pub use crate::mask::{Field, Fields, event, storable_json};
-    pub use crate::model::ApiError;
-    pub use crate::scope::masking_here;
-    pub use crate::scope::scope_of;
-    pub use crate::scope::{isolated, scope_under, scope_value};
-    pub use crate::span::BodyLimits;
-    pub use crate::span::hides_content;
-    pub use crate::span::other_libraries::{OtherSpans, Parts};
+    pub use crate::scope::Ambient;
     pub use crate::span::response;
-    pub use crate::span::{Bridged, Entry, Origin};
-    pub use crate::span::{kind_named, may_quote_hidden_input};
+
+    /// Telling the user of a problem, and keeping it from the program.
+    pub mod diagnostics {
+        pub use crate::diagnostics::{Escaped, guarded, warn, warn_now};
+    }
+
+    /// What a provider's format tells masking, and must keep to.
+    pub mod format {
+        pub use crate::mask::{Field, Fields};
+        pub use crate::model::ApiError;
+        pub use crate::span::BodyLimits;
+    }
+
+    /// Giving other libraries' spans our scopes and masking.
+    pub mod other_spans {
+        pub use crate::diagnostics::untraced;
+        pub use crate::span::other_libraries::{OtherSpans, Parts};
+        pub use crate::span::{Bridged, Entry, Origin};
+    }
+
+    /// How things are written on a span.
+    pub mod recorded {
+        pub use crate::capture::Credentials;
+        pub use crate::mask::text::{CUT, REDACTED};
+        pub use crate::mask::{event, storable_json};
+        pub use crate::model::kind_named;
+    }
 }

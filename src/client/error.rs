@@ -1,6 +1,6 @@
 //! Why a call to Phoenix failed.
 
-use openinference_runtime::__internal::Escaped;
+use openinference_runtime::__internal::diagnostics::Escaped;
 use std::fmt;
 
 /// Why a call failed. It displays as one line, which holds no credential.

@@ -7,7 +7,7 @@ use super::stored::{SpanPage, StoredAnnotation, StoredSpan};
 use super::target::Target;
 use super::transport::Transport;
 use crate::percent::encode;
-use openinference_runtime::__internal::warn;
+use openinference_runtime::__internal::diagnostics::warn;
 use serde::de::{Error as _, IgnoredAny};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;

@@ -65,7 +65,8 @@ impl StoredSpan {
 
     /// Its kind. A span that has none is [`Kind::Unknown`].
     pub fn kind(&self) -> Kind {
-        openinference_runtime::__internal::kind_named(&self.span_kind).unwrap_or(Kind::Unknown)
+        openinference_runtime::__internal::recorded::kind_named(&self.span_kind)
+            .unwrap_or(Kind::Unknown)
     }
 
     /// Its id.

@@ -5,7 +5,7 @@ use super::error::{Error, ErrorKind};
 use crate::connection::{Connection, Lookup};
 use crate::lifecycle::PerProcess;
 use crate::percent::encode;
-use openinference_runtime::__internal::storable_json;
+use openinference_runtime::__internal::recorded::storable_json;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use std::time::Duration;

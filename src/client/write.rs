@@ -5,7 +5,7 @@ use super::error::{Error, ErrorKind};
 use super::stored::AnnotationId;
 use super::target::Target;
 use super::transport::Transport;
-use openinference_runtime::__internal::storable_json;
+use openinference_runtime::__internal::recorded::storable_json;
 use openinference_runtime::SpanId;
 use openinference_runtime::attributes::{Annotation, AnnotatorKind};
 use serde::Deserialize;

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::time::{Duration, SystemTime};
 
-use openinference_runtime::__internal::{Escaped, event};
+use openinference_runtime::__internal::diagnostics::Escaped;
+use openinference_runtime::__internal::recorded::event;
 use opentelemetry::trace::Status;
 use opentelemetry::{SpanId, TraceId};
 use opentelemetry_sdk::trace::SpanData;

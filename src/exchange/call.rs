@@ -9,7 +9,8 @@ use crate::formats::route::{Route, Target};
 use crate::semconv::LLM_PROVIDER;
 use crate::{Attributes, Span};
 use http::StatusCode;
-use openinference_runtime::__internal::{event, guarded};
+use openinference_runtime::__internal::diagnostics::guarded;
+use openinference_runtime::__internal::recorded::event;
 use opentelemetry::trace::Status;
 use std::error::Error;
 

@@ -4,14 +4,9 @@ use crate::Span;
 use crate::formats::error;
 use crate::formats::json::Doc;
 use http::StatusCode;
-use openinference_runtime::__internal::{ApiError, may_quote_hidden_input};
+use openinference_runtime::__internal::format::ApiError;
 use std::error::Error;
 use std::fmt;
-
-/// An error under a status that says all is well. It may quote the request.
-pub(super) fn despite_success(error: ApiError, span: &Span) -> ApiError {
-    error.withheld_if(|said| may_quote_hidden_input(span, said))
-}
 
 /// An error status, with the server's reason. `code` is the one in a header, as AWS sends it.
 pub(super) fn refusal(
@@ -31,7 +26,7 @@ pub(super) fn refusal(
     });
     // A server that finds fault with a request often quotes it. Its code says enough.
     if matches!(status, StatusCode::BAD_REQUEST | StatusCode::UNPROCESSABLE_ENTITY) {
-        reason = reason.withheld_if(|said| may_quote_hidden_input(span, said));
+        reason = reason.withheld_on(span);
     }
     let reason = reason.to_string();
     let name = status.canonical_reason().map(|name| format!(" {name}")).unwrap_or_default();

@@ -8,7 +8,7 @@ use crate::formats::route::{Circumstances, Route};
 use crate::formats::stream::{Assemble, Stream};
 use crate::{Attributes, Span};
 use http::StatusCode;
-use openinference_runtime::__internal::{ApiError, Fields};
+use openinference_runtime::__internal::format::{ApiError, Fields};
 
 /// Where AWS names an error, before a colon.
 const ERROR_TYPE: &str = "x-amzn-errortype";
@@ -155,7 +155,8 @@ impl Reader {
             let malformed = is_read.then(|| ApiError::own("the response is not the API's JSON"));
             (NO_FORMAT.mark(body.into_output(Attributes::new())), error.or(malformed))
         };
-        (attributes, error.map(|error| failure::despite_success(error, span)))
+        // An error under a status that says all is well may quote the request too.
+        (attributes, error.map(|error| error.withheld_on(span)))
     }
 }
 

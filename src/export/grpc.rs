@@ -6,7 +6,7 @@
 use std::error::Error as _;
 use std::sync::mpsc;
 
-use openinference_runtime::__internal::warn;
+use openinference_runtime::__internal::diagnostics::warn;
 use opentelemetry_proto::tonic::collector::trace::v1::trace_service_client::TraceServiceClient;
 use opentelemetry_sdk::trace::SpanData;
 use prost::Message as _;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use openinference_runtime::__internal::{warn, warn_now};
+use openinference_runtime::__internal::diagnostics::{warn, warn_now};
 
 use super::config::Config;
 use super::report::{Spans, Stats, missing};

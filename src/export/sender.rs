@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, SyncSender};
 use std::time::{Duration, Instant};
 
-use openinference_runtime::__internal::warn;
+use openinference_runtime::__internal::diagnostics::warn;
 
 use super::config::Config;
 use super::ledger::Ledger;

@@ -1,6 +1,6 @@
 //! Cuts a span to the size that a gRPC server takes.
 
-use openinference_runtime::__internal::Parts;
+use openinference_runtime::__internal::other_spans::Parts;
 use opentelemetry::trace::Status;
 use opentelemetry::{KeyValue, Value};
 use opentelemetry_sdk::trace::SpanData;

@@ -3,7 +3,7 @@
 use super::json::Json;
 use crate::Attributes;
 use crate::attributes::{Cost, Message, Part, TokenCount};
-use openinference_runtime::__internal::REDACTED;
+use openinference_runtime::__internal::recorded::REDACTED;
 
 /// What a call used. As in OpenInference, the details are parts of `prompt` and `completion`.
 #[derive(Clone, Copy, Debug, Default)]

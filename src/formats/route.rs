@@ -4,7 +4,7 @@ use super::error;
 use super::json::{Doc, Json};
 use super::stream::Assemble;
 use crate::{Attributes, Kind};
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 
 /// Where a request goes. Only the host and the port are recorded.
 #[derive(Clone, Copy, Default)]

@@ -3,7 +3,7 @@
 use super::error;
 use super::json::{Doc, Json, Room};
 use crate::Attributes;
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 use serde::Serialize;
 
 /// How far a stream has come.
@@ -148,7 +148,7 @@ macro_rules! chunks {
             fn __failure(
                 &self,
                 exhausted: bool,
-            ) -> Option<openinference_runtime::__internal::ApiError> {
+            ) -> Option<openinference_runtime::__internal::format::ApiError> {
                 self.0.failure(exhausted)
             }
         }

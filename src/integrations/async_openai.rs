@@ -14,7 +14,7 @@ use crate::exchange::Call;
 use async_openai::error::OpenAIError;
 use async_openai::middleware::retry::{OpenAIRetry, OpenAIRetryLayer};
 use async_openai::middleware::{HttpRequestFactory, ReqwestService};
-use openinference_runtime::__internal::{current_context, scope_of};
+use openinference_runtime::__internal::Ambient;
 use reqwest::Response;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -78,7 +78,7 @@ where
         // Building a request can read a file to upload, so this looks at the first one that the
         // inner service builds, and builds none of its own.
         let first =
-            Arc::new(FirstAttempt { scope: scope_of(current_context()), call: OnceLock::new() });
+            Arc::new(FirstAttempt { scope: Ambient::here().into_scope(), call: OnceLock::new() });
         let watcher = Arc::clone(&first);
         let sent = self.inner.call(HttpRequestFactory::new(move || {
             let (factory, first) = (factory.clone(), Arc::clone(&watcher));

@@ -29,10 +29,9 @@ mod trace_context;
 
 pub use headers::Headers;
 
-use openinference_runtime::__internal::{current_context, scope_under, scope_value};
+use openinference_runtime::__internal::Ambient;
 use openinference_runtime::Scope;
 use openinference_runtime::semconv::{SESSION_ID, USER_ID};
-use opentelemetry::trace::TraceContextExt;
 
 /// Writes the current span to `headers`, as `traceparent` and `tracestate`.
 ///
@@ -86,10 +85,10 @@ impl Propagator {
 
     /// Writes the current span, and what was opted into, to `headers`. Other baggage is kept.
     pub fn inject(&self, headers: &mut impl Headers) {
-        let context = current_context();
-        trace_context::write(context.span().span_context(), headers);
+        let here = Ambient::here();
+        trace_context::write(&here.span_context(), headers);
         for (key, carried) in [(SESSION_ID, self.session), (USER_ID, self.user)] {
-            if carried && let Some(value) = scope_value(&context, key) {
+            if carried && let Some(value) = here.value(key) {
                 baggage::write(key, &value.as_str(), headers);
             }
         }
@@ -97,7 +96,7 @@ impl Propagator {
 
     /// A scope that joins the trace that `headers` name, with what was opted into.
     pub fn extract(&self, headers: &impl Headers) -> Scope {
-        let mut scope = trace_context::read(headers).map_or_else(Scope::new, scope_under);
+        let mut scope = trace_context::read(headers).map_or_else(Scope::new, Ambient::under);
         if self.session
             && let Some(session) = baggage::read(SESSION_ID, headers)
         {

@@ -1,6 +1,8 @@
 //! How many attributes, events and links a span keeps, and the warning when it had more.
 
-use openinference_runtime::__internal::{env, event, warn};
+use openinference_runtime::__internal::diagnostics::warn;
+use openinference_runtime::__internal::env;
+use openinference_runtime::__internal::recorded::event;
 use opentelemetry::trace::Event;
 use opentelemetry_sdk::trace::{SpanData, SpanLimits};
 

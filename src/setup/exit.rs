@@ -8,7 +8,7 @@ use std::sync::{Arc, Condvar, Mutex, Once, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use openinference_runtime::__internal::warn_now;
+use openinference_runtime::__internal::diagnostics::warn_now;
 
 use super::pipeline::Pipeline;
 use crate::lifecycle::{Registry, at_exit};

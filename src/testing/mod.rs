@@ -25,7 +25,7 @@ mod recorded;
 pub use recorded::{RecordedSpan, Spans};
 
 use crate::{FutureScopeExt, Scope, ScopeProcessor};
-use openinference_runtime::__internal::isolated;
+use openinference_runtime::__internal::Ambient;
 use opentelemetry::Context;
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::error::OTelSdkResult;
@@ -62,7 +62,7 @@ fn start() -> (Scope, Ended) {
         .with_span_limits(limits)
         .with_span_processor(ScopeProcessor::new(ended.clone()))
         .build();
-    (isolated(&provider), ended)
+    (Ambient::isolated(&provider), ended)
 }
 
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,7 @@
 
 use crate::semconv::OPENINFERENCE_SPAN_KIND;
 use crate::{Kind, SpanId, TraceId};
-use openinference_runtime::__internal::kind_named;
+use openinference_runtime::__internal::recorded::kind_named;
 use opentelemetry::Value;
 use opentelemetry::trace::{Event, Status};
 use opentelemetry_sdk::trace::SpanData;

@@ -13,6 +13,7 @@ mod losses;
 mod manual;
 mod markers;
 mod masking;
+mod outliving;
 mod providers;
 mod scopes;
 mod stored_json;

@@ -5,3 +5,9 @@ mod mcp;
 
 #[cfg(any(feature = "genai", feature = "rig"))]
 mod frameworks;
+
+#[cfg(feature = "aws")]
+mod aws;
+
+#[cfg(feature = "ollama")]
+mod ollama;

@@ -10,13 +10,22 @@ pub fn conformance(file: &str) -> Value {
     serde_json::from_str(&fs::read_to_string(format!("{CONFORMANCE}/{file}")).unwrap()).unwrap()
 }
 
-/// Those in `conformance/wire`, then those that `scripts/record-exchanges` keeps.
-pub fn all() -> Vec<Value> {
+/// Those in `conformance/wire` of these formats.
+pub fn wire(formats: &[&str]) -> Vec<Value> {
     let files = fs::read_dir(format!("{CONFORMANCE}/wire")).unwrap();
-    let wire = files.map(|file| named(file.unwrap().path().file_stem().unwrap().to_str().unwrap()));
+    let names =
+        files.map(|it| it.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned());
+    names
+        .filter(|name| formats.iter().any(|it| name.starts_with(it)))
+        .map(|it| named(&it))
+        .collect()
+}
+
+/// OpenAI's and Anthropic's in `conformance/wire`, then those that `scripts/record-exchanges` keeps.
+pub fn all() -> Vec<Value> {
     let more =
         include_str!("exchanges.jsonl").lines().map(|line| serde_json::from_str(line).unwrap());
-    wire.chain(more.map(corrected)).collect()
+    wire(&["openai", "anthropic"]).into_iter().chain(more.map(corrected)).collect()
 }
 
 /// Changes what is expected where Python is known to be wrong.

@@ -4,7 +4,7 @@ use crate::http::{attributes, error, only, status};
 use crate::pieces::*;
 use fastrand::Rng;
 use openinference::testing::Spans;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 const ANSWER: [&str; 4] = ["À \"14h\" ", "}]\\", "\n\ndata: [DONE]\n", "🌊"];
 const LIMIT: usize = 64 << 20;
@@ -15,7 +15,22 @@ struct Framing {
     body: Vec<u8>,
 }
 
+fn aws_text(text: &str) -> Vec<u8> {
+    aws_frame(
+        &json!({"contentBlockDelta": {"contentBlockIndex": 0, "delta": {"text": text}}})
+            .to_string(),
+    )
+}
+
+fn aws_stop() -> Vec<u8> {
+    aws_frame(r#"{"messageStop": {"stopReason": "stop_sequence"}}"#)
+}
+
 fn framings() -> Vec<Framing> {
+    let gemini = ANSWER
+        .map(|text| json!({"candidates": [{"content": {"parts": [{"text": text}]}}]}).to_string());
+    let ollama =
+        ANSWER.map(|text| json!({"message": {"content": text}, "done": false}).to_string());
     let chunks = Vec::from_iter(ANSWER.map(text).into_iter().chain([stop()]));
     let lines = Vec::from_iter(chunks.iter().map(Value::to_string));
     let chat = |label, body: String| Framing { path: CHAT, label, body: body.into() };
@@ -27,12 +42,31 @@ fn framings() -> Vec<Framing> {
         chat("Application/X-NDJSON", lines.join("\r\n\r\n") + "\n"),
         chat("application/json", format!("[{}]", lines.join(",\r\n"))),
         chat("", format!("\u{feff}\n{}", serde_json::to_string_pretty(&chunks).unwrap())),
+        Framing {
+            path: CONVERSE_STREAM,
+            label: AWS,
+            body: [ANSWER.map(aws_text).concat(), aws_stop()].concat(),
+        },
+        Framing {
+            path: "/v1beta/models/m:streamGenerateContent",
+            label: "application/json",
+            body: format!(
+                r#"[{},{{"candidates": [{{"finishReason": "stop"}}]}}]"#,
+                gemini.join(",\r\n")
+            )
+            .into(),
+        },
+        Framing {
+            path: "/api/chat",
+            label: "application/x-ndjson",
+            body: (ollama.join("\n") + "\n{\"done_reason\": \"stop\", \"done\": true}\n").into(),
+        },
     ]
 }
 
 impl Framing {
     fn play(&self, pieces: Vec<Vec<u8>>) -> Spans {
-        traced_call(self.path, r#"{"messages": []}"#, self.label, pieces)
+        traced_call(self.path, r#"{"model": "m", "messages": [{}]}"#, self.label, pieces)
     }
 }
 
@@ -144,4 +178,25 @@ fn a_broken_event_is_an_error_and_the_rest_is_read() {
     let spans = answered(CHAT, body);
     assert_eq!(error(only(&spans)), "an event of the stream is not JSON");
     assert_eq!(attributes(only(&spans))[TEXT], "Hi!");
+}
+
+#[test]
+fn a_frame_that_is_broken_too_long_or_an_exception_is_an_error() {
+    let mut flipped = aws_text("!");
+    *flipped.iter_mut().nth_back(8).unwrap() ^= 1;
+    let headers = [(":message-type", "exception"), (":exception-type", "throttlingException")];
+    let cases = [
+        (flipped, "checksum"),
+        (
+            (LIMIT as u32 + 1).to_be_bytes().into(),
+            "a frame of the stream is over the limit of 64 MiB",
+        ),
+        (aws_message(&headers, r#"{"message": "Slow down."}"#), "throttlingException: Slow down."),
+    ];
+    for (frame, cause) in cases {
+        let spans =
+            traced_call(CONVERSE_STREAM, "{}", AWS, vec![aws_text("Hi"), frame, aws_stop()]);
+        assert!(error(only(&spans)).contains(cause), "{spans:?}");
+        assert!(attributes(only(&spans)).as_object().unwrap().values().any(|it| it == "Hi"));
+    }
 }

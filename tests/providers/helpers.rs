@@ -166,7 +166,7 @@ fn a_response_keeps_the_field_names_that_it_was_sent_with() {
 }
 
 /// Replaces the node that `countdown` reaches, in document order.
-fn replace(value: &mut Value, countdown: &mut usize, odd: &Value) {
+pub fn replace(value: &mut Value, countdown: &mut usize, odd: &Value) {
     if *countdown == 0 {
         *value = odd.clone();
     }

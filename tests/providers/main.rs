@@ -21,3 +21,4 @@ mod servers;
 mod spelling;
 mod streams;
 mod usage;
+mod wire;

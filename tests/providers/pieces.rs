@@ -6,10 +6,13 @@ use openinference::reqwest_middleware::TraceMiddleware;
 use openinference::testing::{Spans, capture, capture_async};
 use openinference::{anthropic, llm, openai};
 use reqwest_middleware::{ClientBuilder, Middleware, Next};
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 pub const CHAT: &str = "/v1/chat/completions";
 pub const MESSAGES: &str = "/v1/messages";
+pub const CONVERSE_STREAM: &str = "/model/amazon.nova-pro-v1:0/converse-stream";
+pub const AWS: &str = "application/vnd.amazon.eventstream";
 pub const TEXT: &str = "llm.output_messages.0.message.content";
 
 /// Answers with exactly these pieces, which a socket would be free to join.
@@ -63,6 +66,25 @@ pub fn answered(path: &str, body: impl Into<Vec<u8>>) -> Spans {
 
 pub fn sse<'a>(events: impl IntoIterator<Item = &'a Value>) -> String {
     events.into_iter().map(|event| format!("data: {event}\n\n")).collect()
+}
+
+/// An AWS frame with these headers.
+pub fn aws_message(headers: &[(&'static str, &str)], payload: &str) -> Vec<u8> {
+    use aws_smithy_types::event_stream::{Header, HeaderValue, Message};
+    let headers = headers
+        .iter()
+        .map(|(name, it)| Header::new(*name, HeaderValue::String(it.to_string().into())));
+    let (message, mut bytes) =
+        (Message::new_from_parts(headers.collect(), payload.to_owned()), Vec::new());
+    aws_smithy_eventstream::frame::write_message_to(&message, &mut bytes).unwrap();
+    bytes
+}
+
+/// The AWS frame of `{"<type>": <payload>}`, whose payload keeps its spelling.
+pub fn aws_frame(event: &str) -> Vec<u8> {
+    let event: std::collections::HashMap<String, &RawValue> = serde_json::from_str(event).unwrap();
+    let (kind, payload) = event.iter().next().unwrap();
+    aws_message(&[(":message-type", "event"), (":event-type", kind)], payload.get())
 }
 
 pub fn delta(delta: Value) -> Value {

@@ -1,1 +1,6 @@
-
+mod bodies;
+mod example;
+mod handlers;
+mod layers;
+mod masking;
+mod support;

@@ -2,7 +2,7 @@
 
 use call_benches::{Turn, install, watch};
 use model_benches::Stream;
-use model_benches::formats::{anthropic, openai};
+use model_benches::formats::{anthropic, bedrock, gemini, ollama, openai};
 use model_benches::middleware::{self, Answer};
 use opentelemetry_sdk::trace::Sampler;
 use serde::de::DeserializeOwned;
@@ -37,7 +37,13 @@ fn huge(work: &str, messages: Vec<Turn>) {
 fn main() {
     let _provider = install(Sampler::AlwaysOn);
     println!("| Format | Through | Work | Peak heap |\n|---|---|---|--:|");
-    let peaks = [million("openai", openai::stream()), million("anthropic", anthropic::stream())];
+    let peaks = [
+        million("openai", openai::stream()),
+        million("anthropic", anthropic::stream()),
+        million("gemini", gemini::stream()),
+        million("bedrock", bedrock::stream()),
+        million("ollama", ollama::stream()),
+    ];
     let turn = |bytes| Turn { role: "user", content: "a".repeat(bytes) };
     huge("a request of 1 GiB, in one message", vec![turn(1 << 30)]);
     huge("a request of 1 GiB, in a million", vec![turn(1 << 10); 1 << 20]);

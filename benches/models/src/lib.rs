@@ -8,5 +8,9 @@ pub use rows::{Row, Side, Stream};
 
 /// The rows of every format, through the hooks and through the middleware.
 pub fn rows() -> Vec<Row> {
-    [formats::openai::rows, formats::anthropic::rows].iter().flat_map(|rows| rows()).collect()
+    use formats::*;
+    [openai::rows, anthropic::rows, gemini::rows, bedrock::rows, ollama::rows, rerank::rows]
+        .iter()
+        .flat_map(|rows| rows())
+        .collect()
 }

@@ -97,7 +97,10 @@ impl Returns {
             self.future = quote!(#method::<#output>());
         }
         let value = output.as_ref().map_or(declared, ungroup);
-        for (place, ty) in [("impl", Some(value)), ("ok", first_argument(value))] {
+        let may_be_result = types::last_name(value).is_none_or(|name| name != "Option");
+        for (place, ty) in
+            [("impl", Some(value)), ("ok", first_argument(value).filter(|_| may_be_result))]
+        {
             if let Some((noun, item)) = ty.and_then(types::sequence) {
                 let at = Span::call_site().located_at(self.place);
                 let method = Ident::new(&format!("probe_{place}_{noun}"), at);

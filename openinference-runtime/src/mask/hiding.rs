@@ -3,7 +3,7 @@
 
 use super::allow_list::AllowList;
 use super::fields::Fields;
-use super::json::{self, Json};
+use super::json::{self, Json, Member};
 use super::media::Media;
 use super::passages::{Passages, is_passage};
 use super::policy::{Hide, Policy};
@@ -142,7 +142,11 @@ impl Call {
     fn trim(&self, key: &str, value: &mut Value, format: &Fields) {
         let echoes = (!self.hide.any(Hide::PARAMETERS)).then_some(format.parameters);
         let (field, echoes) = match key {
-            OUTPUT_VALUE if self.request => (format.response, echoes),
+            OUTPUT_VALUE
+                if self.request || self.hide.any(Hide::ERRORS) && may_hold_error(value) =>
+            {
+                (format.response, echoes)
+            }
             LLM_INVOCATION_PARAMETERS | EMBEDDING_INVOCATION_PARAMETERS if self.request => {
                 (format.parameters, None)
             }
@@ -162,6 +166,17 @@ impl Call {
         if self.hide.any(covers) && shown(value).is_some_and(|it| json::has_fields(it.as_str())) {
             edit(value, |json| trim(json, self.hide));
         }
+    }
+}
+
+/// Whether a response has an error, whose text no format lists, or cannot be read.
+fn may_hold_error(response: &Value) -> bool {
+    let is_error = |(name, value): &Member<'_>| {
+        name == "error" && !value.is_blank() || matches!(value.as_str(), Some("error" | "failed"))
+    };
+    match Json::parse(&response.as_str()) {
+        Some(Json::Object(members)) => members.iter().any(is_error),
+        _ => true,
     }
 }
 

@@ -24,7 +24,7 @@ impl ApiError {
     }
 
     /// This error, with only its code if `may_quote` says that of the server's words.
-    pub fn withheld_if(self, may_quote: impl FnOnce(&str) -> bool) -> Self {
+    pub(crate) fn withheld_if(self, may_quote: impl FnOnce(&str) -> bool) -> Self {
         match self.stand_in {
             Some(code) if may_quote(&self.message) => Self::own(code),
             _ => self,

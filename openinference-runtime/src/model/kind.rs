@@ -59,3 +59,8 @@ impl fmt::Display for Kind {
         f.pad(self.as_str())
     }
 }
+
+/// The kind that `text` names.
+pub fn kind_named(text: &str) -> Option<Kind> {
+    Kind::named(text)
+}

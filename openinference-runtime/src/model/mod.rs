@@ -10,7 +10,7 @@ pub use api_error::ApiError;
 pub use attribute_set::{Accumulator, Attributes};
 pub(crate) use attribute_set::{keep_last, last};
 pub use id::{ParseIdError, SpanId, TraceId};
-pub use kind::Kind;
+pub use kind::{Kind, kind_named};
 pub use value::IntoValue;
 pub(crate) use value::widen;
 

@@ -1,28 +1,27 @@
 //! Values that every span started inside inherits.
 
+mod ambient;
 mod carried;
 pub(crate) mod context;
 mod functions;
 mod inherited;
 pub(crate) mod late;
-mod masking_only;
 mod tracker;
 pub(crate) mod watch;
 
+pub use ambient::Ambient;
 pub(crate) use carried::Carried;
 pub use functions::*;
 pub(crate) use inherited::{Inherited, Slots};
-pub use masking_only::masking_here;
 pub use tracker::{SpanTracker, TrackedSpan};
 
 use crate::attributes::metadata;
 use crate::diagnostics::guarded;
-use crate::global;
 use crate::host::thread_context::{self, Guard};
 use crate::mask::TraceConfig;
 use crate::mask::text::NOT_NUL;
 use inherited::Slot;
-use opentelemetry::trace::{SpanContext, TraceContextExt, Tracer, TracerProvider};
+use opentelemetry::trace::{SpanContext, TraceContextExt};
 use opentelemetry::{Array, Context, StringValue, Value};
 use serde::Serialize;
 use std::fmt::{self, Display};
@@ -70,7 +69,11 @@ impl Scope {
     pub fn current() -> Self {
         let context = thread_context::get();
         watch::note_carried(&context);
-        scope_of(context)
+        Self::inside(context)
+    }
+
+    fn inside(context: Context) -> Self {
+        Self { base: Some(context), ..Self::new() }
     }
 
     /// Sets `session.id`, by which Phoenix groups traces into a conversation.
@@ -190,28 +193,4 @@ impl fmt::Debug for Scope {
         let sets: Vec<_> = self.own.attributes().map(|attribute| attribute.key).collect();
         f.debug_struct("Scope").field("sets", &sets).finish_non_exhaustive()
     }
-}
-
-/// The scope that goes back into `context`.
-pub fn scope_of(context: Context) -> Scope {
-    Scope { base: Some(context), ..Scope::new() }
-}
-
-/// A scope that changes only the parent, to a span in another process.
-pub fn scope_under(remote: SpanContext) -> Scope {
-    Scope { remote: Some(Arc::new(remote)), ..Scope::new() }
-}
-
-/// A scope outside every span, whose spans go to `provider`.
-pub fn isolated<P>(provider: &P) -> Scope
-where
-    P: TracerProvider<Tracer: Tracer<Span: Send + Sync + 'static> + Send + Sync + 'static>,
-{
-    let own = Inherited { tracer: Some(global::tracer_of(provider)), ..Inherited::default() };
-    Scope { own, ..scope_of(Context::new()) }
-}
-
-/// The value that the scopes in `context` give the attribute `key`.
-pub fn scope_value(context: &Context, key: &str) -> Option<Value> {
-    Inherited::of(context).value(key).cloned()
 }

@@ -22,19 +22,14 @@ pub(crate) use lifecycle::{Open, start};
 pub use manual::Span;
 pub use origin::{Entry, Origin};
 
-use crate::model::Kind;
+use crate::model::ApiError;
 
-/// Whether what a server said about a request may quote a part of it that `span` hides.
-pub fn may_quote_hidden_input(span: &Span, said: &str) -> bool {
-    span.policy().is_some_and(|policy| policy.may_quote_hidden_input(span.kind(), said))
-}
-
-/// Whether `span` hides its input, its output or its errors.
-pub fn hides_content(span: &Span) -> bool {
-    span.policy().is_some_and(|it| it.hides_content() || it.hide.any(crate::mask::Hide::ERRORS))
-}
-
-/// The kind that `text` names.
-pub fn kind_named(text: &str) -> Option<Kind> {
-    Kind::named(text)
+impl ApiError {
+    /// This error, with only its code if the server's words may quote what `span` hides.
+    pub fn withheld_on(self, span: &Span) -> Self {
+        let hides = |said: &str| {
+            span.policy().is_some_and(|it| it.may_quote_hidden_input(span.kind(), said))
+        };
+        self.withheld_if(hides)
+    }
 }

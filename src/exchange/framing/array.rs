@@ -1,7 +1,7 @@
 //! One JSON array, whose items are the events. Only their brackets and strings are followed here.
 
 use super::frame::{Frame, Sink, check_length, hold, or_fail};
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 
 #[derive(Default)]
 pub(in crate::exchange) struct Items {

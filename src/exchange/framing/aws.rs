@@ -3,7 +3,7 @@
 use super::frame::{Frame, Sink, check_length, or_fail};
 use crate::formats::json::Doc;
 use aws_smithy_eventstream::frame::read_message_from;
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 
 /// Two lengths and two checksums.
 const EMPTY_FRAME: usize = 16;

@@ -1,6 +1,6 @@
 //! What every framing gives, and how much of it may be held.
 
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 
 /// The most that is kept of a whole body, or of one line, event or frame. A few generated images fit.
 pub(in crate::exchange) const LIMIT: usize = 64 << 20;

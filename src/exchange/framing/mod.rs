@@ -11,7 +11,7 @@ pub(super) use frame::{Frame, LIMIT};
 
 use frame::Sink;
 use lines::Lines;
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 
 pub(super) enum Framing {
     Sse(sse::Events),

@@ -4,7 +4,7 @@ use super::doc::Doc;
 use super::limits::{Room, SHORT};
 use super::print;
 use super::view::Json;
-use openinference_runtime::__internal::{CUT, REDACTED};
+use openinference_runtime::__internal::recorded::{CUT, REDACTED};
 use std::collections::BTreeMap;
 
 /// What a value costs besides its text: itself, its name and their allocations.

@@ -1,6 +1,7 @@
 //! How much of a body is kept.
 
-use openinference_runtime::__internal::{BodyLimits, CUT, REDACTED};
+use openinference_runtime::__internal::format::BodyLimits;
+use openinference_runtime::__internal::recorded::{CUT, REDACTED};
 use std::borrow::Cow;
 
 /// A container below this depth is replaced by the mark of a cut.

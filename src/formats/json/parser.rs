@@ -5,7 +5,7 @@ use super::limits::{Limits, SHORT};
 use super::scan::{Sink, scan};
 use super::strings::{self, Piece};
 use super::writer::Writer;
-use openinference_runtime::__internal::CUT;
+use openinference_runtime::__internal::recorded::CUT;
 use std::ops::Range;
 
 const BOM: &[u8] = "\u{feff}".as_bytes();

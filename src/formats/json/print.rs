@@ -3,7 +3,7 @@
 use super::index::Kind;
 use super::strings;
 use super::view::Json;
-use openinference_runtime::__internal::REDACTED;
+use openinference_runtime::__internal::recorded::REDACTED;
 use std::borrow::Cow;
 
 /// What becomes of a member.

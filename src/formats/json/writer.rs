@@ -6,7 +6,7 @@
 use super::index::{Kind, Store};
 use super::limits::{DEPTH, Limits, RESERVE, SHORT};
 use super::strings;
-use openinference_runtime::__internal::CUT;
+use openinference_runtime::__internal::recorded::CUT;
 
 /// The bytes of vectors that do not count as text: each vector is an attribute of its own.
 const VECTORS: usize = 64 << 20;

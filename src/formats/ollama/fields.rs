@@ -1,8 +1,10 @@
 //! What is answer or plain setting in Ollama's format. While a setting hides anything of a call,
 //! the rest is hidden.
 
-use openinference_runtime::__internal::Field::{self, Answer, Label, Number, Object, OneOf, Text};
-use openinference_runtime::__internal::Fields;
+use openinference_runtime::__internal::format::Field::{
+    self, Answer, Label, Number, Object, OneOf, Text,
+};
+use openinference_runtime::__internal::format::Fields;
 
 pub(super) static FIELDS: Fields = Fields::new(PARAMETERS, RESPONSE, Object(&[]));
 

@@ -5,7 +5,7 @@ use crate::Attributes;
 use crate::attributes::{Llm, Message, Part, ToolCall};
 use crate::formats::json::{Json, Object};
 use crate::formats::model::{Maybe, by_index, data_uri, speaker};
-use openinference_runtime::__internal::REDACTED;
+use openinference_runtime::__internal::recorded::REDACTED;
 
 pub(super) fn request(request: Json) -> Llm {
     let [model, messages, tools, functions] =

@@ -2,7 +2,7 @@
 
 use crate::formats::error::{self, UNEXPLAINED};
 use crate::formats::json::Json;
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 
 /// The error in an answer or a chunk.
 pub(super) fn reported(json: Json) -> Option<ApiError> {

@@ -6,6 +6,7 @@ use crate::attributes::{Llm, Message, Output};
 use crate::formats::json::Json;
 use crate::formats::model::{Maybe, data_uri};
 use crate::semconv::{LLM_INPUT_MESSAGES, LLM_OUTPUT_MESSAGES};
+use openinference_runtime::__internal::Ambient;
 
 pub(super) fn request(request: Json) -> Attributes {
     let input = request.get("input");
@@ -24,12 +25,14 @@ pub(super) fn request(request: Json) -> Attributes {
 
 pub(super) fn response(response: Json) -> Attributes {
     let output = response.get("output").items();
+    // Masking cannot tell the server's copy of the tools, with whatever it adds, from the request's.
+    let echoed = response.get("tools").given().filter(|_| !Ambient::here().hides_anything());
     let images = output.clone().filter_map(|item| image(item, response));
     Llm::new()
         .maybe(response.get("model").text(), Llm::response_model)
         .maybe(finish_reason(response), Llm::finish_reason)
         .output_messages(output.clone().map(items::message))
-        .tools(response.get("tools").items().map(tools::in_full))
+        .tools(echoed.unwrap_or_default().items().map(tools::in_full))
         + items::computer_calls(LLM_OUTPUT_MESSAGES, (0..).zip(output))
         + usage::read(response.get("usage"))
         + Output::default().images(images)

@@ -4,7 +4,7 @@ use super::{chat, chat_stream, failure, read_response, read_response_with, respo
 use crate::Attributes;
 use crate::formats::json::{Json, Room};
 use crate::formats::stream::{Assemble, Stage};
-use openinference_runtime::__internal::ApiError;
+use openinference_runtime::__internal::format::ApiError;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Assembly {

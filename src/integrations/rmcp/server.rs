@@ -7,7 +7,7 @@ use super::in_flight;
 use super::span::{self, Answer, ToolError};
 use crate::propagation::Propagator;
 use crate::{FutureScopeExt, Scope};
-use openinference_runtime::__internal::masking_here;
+use openinference_runtime::__internal::Ambient;
 use rmcp::model::*;
 use rmcp::service::{MaybeSendFuture, NotificationContext, RequestContext, SubscriptionContext};
 use rmcp::{RoleServer, ServerHandler};
@@ -20,7 +20,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 /// A call joins the trace that its `_meta` names. It is masked by the scopes that are in force
 /// here, since rmcp runs each request in a task of its own.
 pub fn traced<S: ServerHandler>(server: S) -> Traced<S> {
-    let masking = masking_here().unwrap_or_default();
+    let masking = Ambient::here().masking().unwrap_or_default();
     Traced { server, masking, propagator: Propagator::new(), listed: Arc::default() }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::attributes::{Input, Output};
 use crate::{Attributes, Span};
-use openinference_runtime::__internal::hides_content;
+use openinference_runtime::__internal::Ambient;
 use rmcp::model::{CallToolRequestParams, CallToolResult, ErrorData, JsonObject, Tool};
 use std::fmt;
 
@@ -16,8 +16,7 @@ pub(super) struct ToolError<T> {
 
 impl<T> ToolError<T> {
     fn new(said: impl FnOnce(&T) -> String, instead: &str, answer: T) -> Self {
-        let span = Span::current();
-        let shown = span.is_recording() && !hides_content(&span);
+        let shown = Span::current().is_recording() && !Ambient::here().hides_anything();
         let message = Some(&answer).filter(|_| shown).map(said).filter(|said| !said.is_empty());
         Self { message: message.unwrap_or_else(|| instead.to_owned()), answer }
     }
@@ -78,7 +77,7 @@ async fn call<A: Answer, F: Future<Output = A>>(
         return Ok(answer);
     };
     let span = Span::current();
-    if span.is_recording() && !hides_content(&span) {
+    if span.is_recording() && !Ambient::here().hides_anything() {
         span.set_attributes(output(result));
     }
     let text = |answer: &A| {

@@ -3,8 +3,8 @@
 use super::events::Events;
 use http::HeaderMap;
 use http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use openinference_runtime::__internal::recorded::{CUT, Credentials};
 use openinference_runtime::__internal::response::Said;
-use openinference_runtime::__internal::{CUT, Credentials};
 use serde::de::IgnoredAny;
 
 pub(super) struct Transcript {

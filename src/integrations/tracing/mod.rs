@@ -4,7 +4,7 @@
 mod origins;
 mod scopes;
 
-use openinference_runtime::__internal::Origin;
+use openinference_runtime::__internal::other_spans::Origin;
 use origins::Origins;
 use tracing::subscriber::Interest;
 use tracing::{Level, Metadata, Subscriber};

@@ -3,7 +3,7 @@
 //! The bridge keeps a span as a builder until it is needed, and does not tell its tracer which
 //! `tracing` span that is. So the builder's first attribute names the span's [`Origin`].
 
-use openinference_runtime::__internal::{Bridged, Origin};
+use openinference_runtime::__internal::other_spans::{Bridged, Origin};
 use opentelemetry::trace::{SpanBuilder, Tracer};
 use opentelemetry::{Context, KeyValue, Value};
 use std::borrow::Cow;

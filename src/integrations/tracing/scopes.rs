@@ -1,7 +1,7 @@
 //! The layers before and after the bridge, which keep each span in the scopes of its [`Origin`].
 
 use super::origins::Origins;
-use openinference_runtime::__internal::{Entry, Origin};
+use openinference_runtime::__internal::other_spans::{Entry, Origin};
 use openinference_runtime::Guard;
 use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};

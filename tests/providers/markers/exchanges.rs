@@ -1,13 +1,15 @@
 //! Exchanges in each format, with a marker for each kind of content in the fields that hold it.
 
 use openinference::prelude::*;
-use openinference::{Accumulator, anthropic, openai};
+use openinference::{Accumulator, anthropic, bedrock, gemini, ollama, openai, rerank};
 use serde_json::{Value, json};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Framing {
     Whole,
     Events,
+    Lines,
+    Aws,
 }
 
 #[derive(Clone)]
@@ -66,7 +68,17 @@ macro_rules! exchange {
 }
 
 pub fn all() -> Vec<Exchange> {
-    [chat(), responses(), other_openai_apis(), messages()].concat()
+    [
+        chat(),
+        responses(),
+        other_openai_apis(),
+        messages(),
+        generate(),
+        converse(),
+        local(),
+        ranking(),
+    ]
+    .concat()
 }
 
 const IMAGE: &str = "data:image/png;base64,AA+/mImage";
@@ -156,4 +168,85 @@ fn messages() -> Vec<Exchange> {
         {"type": "message_stop"}
     ]);
     vec![whole.streamed::<anthropic::Chunks>("messages stream", Framing::Events, events), whole]
+}
+
+fn generate() -> Vec<Exchange> {
+    let whole = exchange!(gemini, "gemini", Llm, "/v1beta/models/m:generateContent", {
+        "systemInstruction": {"parts": [{"text": "mText"}]},
+        "generationConfig": {"temperature": 0.5, "stopSequences": ["mSetting"]},
+        "tools": [{"functionDeclarations": [{"name": "tide", "description": "mTool"}]}],
+        "contents": [{"role": "user", "parts": [
+            {"text": "mText"}, {"inline_data": {"mime_type": "image/png", "data": "mImage"}}]}]
+    }, {
+        "modelVersion": "m", "usageMetadata": {"promptTokenCount": 3},
+        "candidates": [{"finishReason": "STOP", "groundingMetadata": {"webSearchQueries": ["mText"]},
+            "content": {"role": "model", "parts": [
+                {"text": "mAnswer"}, {"functionCall": {"name": "tide", "args": {"port": "mCall"}}}]}}]
+    });
+    let events =
+        json!([{"candidates": [{"content": {"parts": [{"text": "mAnswer"}]}}]}, whole.response[0]]);
+    vec![
+        whole.streamed::<gemini::Chunks>("gemini stream", Framing::Events, events),
+        whole,
+        exchange!(gemini, "gemini embed", Embedding, "/v1beta/models/m:embedContent",
+            {"content": {"parts": [{"text": "mEmbedded"}]}, "title": "mEmbedded"},
+            {"embedding": {"values": [0.123456789]}}),
+    ]
+}
+
+fn converse() -> Vec<Exchange> {
+    let whole = exchange!(bedrock, "converse", Llm, "/model/amazon.nova/converse", {
+        "system": [{"text": "mText"}], "inferenceConfig": {"maxTokens": 9, "stopSequences": ["mSetting"]},
+        "promptVariables": {"city": {"text": "mText"}},
+        "toolConfig": {"tools": [{"toolSpec": {"name": "tide", "description": "mTool"}}]},
+        "messages": [{"role": "user", "content": [
+            {"toolResult": {"toolUseId": "t0", "content": [{"text": "mText"}]}},
+            {"image": {"format": "png", "source": {"bytes": "mImage"}}}]}]
+    }, {
+        "stopReason": "tool_use", "usage": {"inputTokens": 3}, "trace": {"guardrail": {"match": "mText"}},
+        "output": {"message": {"role": "assistant", "content": [
+            {"text": "mAnswer"}, {"toolUse": {"toolUseId": "t1", "name": "tide", "input": {"port": "mCall"}}}]}}
+    });
+    let events = json!([
+        {"messageStart": {"role": "assistant"}},
+        {"contentBlockDelta": {"contentBlockIndex": 0, "delta": {"text": "mAnswer"}}},
+        {"messageStop": {"stopReason": "end_turn"}},
+        {"metadata": {"usage": {"inputTokens": 3}, "trace": {"guardrail": {"match": "mText"}}}}
+    ]);
+    let stream = whole.streamed::<bedrock::Chunks>("converse stream", Framing::Aws, events);
+    let invoked = Exchange {
+        name: "invoke",
+        path: "/model/anthropic.claude/invoke",
+        read_request: whole.read_request,
+        read_response: whole.read_response,
+        ..messages().remove(1)
+    };
+    vec![Exchange { path: crate::pieces::CONVERSE_STREAM, ..stream }, invoked, whole]
+}
+
+fn local() -> Vec<Exchange> {
+    let whole = exchange!(ollama, "ollama chat", Llm, "/api/chat", {
+        "model": "m", "options": {"temperature": 0.5, "stop": ["mSetting"]},
+        "tools": [{"type": "function", "function": {"name": "tide", "description": "mTool"}}],
+        "messages": [{"role": "user", "content": "mText", "images": ["mImage"]}]
+    }, {
+        "model": "m", "done": true, "eval_count": 1, "message": {"role": "assistant", "content": "mAnswer",
+            "tool_calls": [{"function": {"name": "tide", "arguments": {"port": "mCall"}}}]}
+    });
+    let events = json!([{"done": false, "message": {"content": "mAnswer"}}, whole.response[0]]);
+    vec![
+        whole.streamed::<ollama::Chunks>("ollama stream", Framing::Lines, events),
+        whole,
+        exchange!(ollama, "ollama generate", Llm, "/api/generate",
+            {"model": "m", "system": "mText", "prompt": "mText", "suffix": "mText", "images": ["mImage"]},
+            {"model": "m", "done": true, "response": "mAnswer", "context": [1, 2]}),
+        exchange!(ollama, "ollama embed", Embedding, "/api/embed",
+            {"model": "m", "input": ["mEmbedded"]}, {"model": "m", "embeddings": [[0.123456789]]}),
+    ]
+}
+
+fn ranking() -> Vec<Exchange> {
+    vec![exchange!(rerank, "rerank", Reranker, "/v2/rerank",
+        {"model": "m", "query": "mQuery", "documents": ["mDocument", {"text": "mDocument"}]},
+        {"results": [{"index": 1, "relevance_score": 0.5, "document": {"text": "mDocument"}}]})]
 }

@@ -88,7 +88,7 @@ fn run(exchange: &Exchange, way: Way, wire: &Wire, cases: &mut Vec<Case>) {
         let more = ALSO.iter().filter(|(name, _)| *name == setting).flat_map(|it| it.1.split(' '));
         own.split(' ')
             .chain(more)
-            .filter(|it| exchange.holds(it) && way.hides(setting, it))
+            .filter(|it| exchange.holds(it) && way.hides(exchange, setting, it))
             .collect()
     };
     let everything = markers("all", SETTINGS[0].2);

@@ -45,8 +45,12 @@ impl Way {
     }
 
     /// Whether `setting` can tell `marker` from what it leaves.
-    pub fn hides(self, setting: &str, marker: &str) -> bool {
+    pub fn hides(self, exchange: &Exchange, setting: &str, marker: &str) -> bool {
         match (self, setting, marker) {
+            // Without hooks, nothing tells where these formats quote the request in their answer.
+            (Self::Capture, _, "mText") if ["gemini", "converse"].contains(&exchange.name) => {
+                setting == "all"
+            }
             // A function's parameters are not told from its settings, nor its result from them.
             (Self::Capture, "llm_invocation_parameters", _)
             | (Self::Capture, "inputs", "mDocument") => false,
@@ -92,7 +96,7 @@ fn capture(exchange: &Exchange, response: &str) {
     macro_rules! call {
         ($attribute:ident) => {{
             #[$attribute(skip(response))]
-            fn call(request: &serde_json::Value, response: String) -> String {
+            fn call(_request: &serde_json::Value, response: String) -> String {
                 response
             }
             call(request, response())
@@ -154,6 +158,8 @@ impl Wire {
         let (label, frame): (_, fn(&String) -> Vec<u8>) = match exchange.framing {
             Framing::Whole => ("application/json", |body| body.clone().into()),
             Framing::Events => ("text/event-stream", |event| format!("data: {event}\n\n").into()),
+            Framing::Lines => ("application/x-ndjson", |event| format!("{event}\n").into()),
+            Framing::Aws => (crate::pieces::AWS, |event| crate::pieces::aws_frame(event)),
         };
         let body: Vec<u8> = response.iter().flat_map(frame).collect();
         *self.answer.lock().unwrap() = Response::new(200).header("content-type", label).body(body);

@@ -1,7 +1,11 @@
 //! Each format's types, as a client crate would declare them, and its annotated functions.
 
 pub mod anthropic;
+pub mod bedrock;
+pub mod gemini;
+pub mod ollama;
 pub mod openai;
+pub mod rerank;
 
 fn sse(event: &str) -> Vec<u8> {
     format!("data: {event}\n\n").into()
