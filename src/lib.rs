@@ -57,8 +57,6 @@ mod lifecycle;
     doctest,
     feature = "async-openai",
     feature = "client",
-    feature = "reqwest-middleware",
-    feature = "rmcp",
     feature = "testing",
     feature = "tracing"
 ))]

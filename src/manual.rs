@@ -1,4 +1,6 @@
 //! Makes each Rust snippet of the README and the manual a doctest.
+//!
+//! Pages that need large crates are in `manual.rs` of `tests/web` and `tests/heavy`.
 
 macro_rules! pages {
     ($($page:ident)*) => {$(
@@ -11,6 +13,6 @@ macro_rules! pages {
 mod readme {}
 
 pages! {
-    architecture attributes feedback interop kinds limits mcp performance privacy production providers
-    python scopes setup streams testing troubleshooting
+    architecture attributes feedback interop kinds limits performance privacy production python
+    scopes setup streams testing troubleshooting
 }
