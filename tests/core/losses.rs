@@ -73,7 +73,8 @@ fn a_processors_own_calls_are_not_traced() {
         let kept = Kept::default();
         let provider = SdkTracerProvider::builder().with_span_processor(Calling);
         openinference::set_tracer_provider(provider.with_span_processor(kept.clone()).build());
-        (leaf(), leaf()).1;
+        leaf();
+        leaf();
         assert_eq!(kept.take().len(), 2);
     });
 }

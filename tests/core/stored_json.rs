@@ -15,7 +15,7 @@ const KEY: &str = "retrieval.documents.0.document.metadata";
 
 fn exported(key: &'static str, text: &str, limit: usize) -> String {
     let scope = using_trace_config(TraceConfig::new().max_value_length(limit));
-    let span = only(|| scope.run(|| _ = Span::new(Kind::Chain, "work").set_attribute(key, text)));
+    let span = only(|| scope.run(|| Span::new(Kind::Chain, "work").set_attribute(key, text)));
     span.text(key).unwrap().to_owned()
 }
 

@@ -28,12 +28,14 @@ const RECORDED: &str = r#"{"name":"ann"}"#;
 macro_rules! assert_inside {
     ($($ty:ty = $value:expr;)*) => {$({
         #[chain]
+        #[allow(clippy::needless_lifetimes, reason = "some of the types name it")]
         fn pass<'a>(value: $ty, _: &'a ()) -> $ty {
             value
         }
         #[chain]
+        #[allow(clippy::needless_lifetimes, reason = "some of the types name it")]
         fn lend<'a>(shared: &$ty, _: &'a ()) -> Option<$ty> {
-            let _ = shared;
+            std::hint::black_box(shared);
             None
         }
         let spans = [only(|| pass($value, &())), only(|| lend(&$value, &()))];
