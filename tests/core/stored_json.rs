@@ -83,9 +83,11 @@ fn another_librarys_span_is_made_storable_too() {
 
 #[test]
 fn metadata_over_the_limit_keeps_its_short_members_wherever_they_are() {
-    let long = "é\"".repeat(3 << 20);
-    let metadata = json!({ "a": long, "b": { "inner": long, "page": 4 }, "tenant": "acme" });
-    for limit in [300, 8 << 20] {
+    // The second length is over the default limit too.
+    for (length, limit) in [(1 << 16, 1 << 17), (9 << 20, 300)] {
+        let long = "é\"".repeat(1 << 15) + &" ".repeat(length);
+        let inner = &long[..3 << 15];
+        let metadata = json!({ "a": long, "b": { "inner": inner, "page": 4 }, "tenant": "acme" });
         let scope =
             using_metadata(&metadata).trace_config(TraceConfig::new().max_value_length(limit));
         let span = only(|| scope.run(|| Span::new(Kind::Chain, "work")));

@@ -1,11 +1,9 @@
 //! The messages of a chat.
 
-use super::IntoText;
 use super::keys::Item;
-use super::{Part, json};
+use super::{IntoText, Part, ToolCall};
 use crate::semconv;
 use opentelemetry::StringValue;
-use serde::Serialize;
 
 /// One message of a chat.
 ///
@@ -141,47 +139,5 @@ impl More {
 impl From<&Message> for Message {
     fn from(message: &Message) -> Self {
         message.clone()
-    }
-}
-
-/// A model's request to call a tool.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[must_use]
-pub struct ToolCall {
-    name: Option<String>,
-    id: Option<String>,
-    arguments: Option<String>,
-    reasoning_signature: Option<String>,
-}
-
-impl ToolCall {
-    /// A call of the tool with this name. [`ToolCall::default`] has no name.
-    pub fn new(name: impl IntoText) -> Self {
-        Self { name: Some(name.into_text()), ..Self::default() }
-    }
-
-    /// The id that the tool's result refers to.
-    pub fn id(mut self, id: impl IntoText) -> Self {
-        self.id = Some(id.into_text());
-        self
-    }
-
-    /// The arguments: the model's own text, or a value to record as JSON.
-    pub fn arguments(mut self, arguments: impl Serialize) -> Self {
-        self.arguments = json::text(&arguments);
-        self
-    }
-
-    /// The provider's signature of the reasoning that led to the call.
-    pub fn reasoning_signature(mut self, signature: impl IntoText) -> Self {
-        self.reasoning_signature = Some(signature.into_text());
-        self
-    }
-
-    pub(super) fn write(self, item: &mut Item) {
-        item.set(semconv::TOOL_CALL_ID, self.id);
-        item.set(semconv::TOOL_CALL_FUNCTION_NAME, self.name);
-        item.set(semconv::TOOL_CALL_FUNCTION_ARGUMENTS_JSON, self.arguments);
-        item.set(semconv::TOOL_CALL_REASONING_SIGNATURE, self.reasoning_signature);
     }
 }

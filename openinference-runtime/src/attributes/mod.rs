@@ -35,6 +35,7 @@ mod part;
 mod raw;
 mod text;
 mod tool;
+mod tool_call;
 mod usage;
 mod workflow;
 
@@ -42,12 +43,13 @@ pub use annotation::{Annotation, Annotations, AnnotatorKind, Evaluations};
 pub use document::{Document, Reranker, Retriever};
 pub use embedding::{Embedding, Embeddings};
 pub use llm::{Decision, Llm};
-pub use message::{Message, ToolCall};
+pub use message::Message;
 pub use number::Number;
 pub use part::Part;
 pub use raw::{Input, Output};
 pub use text::IntoText;
 pub use tool::Tool;
+pub use tool_call::ToolCall;
 pub use usage::{Cost, TokenCount};
 pub use workflow::{Agent, GraphNode, Prompt};
 
