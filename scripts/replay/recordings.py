@@ -18,7 +18,6 @@ import yaml
 PACKAGES = [
     "chatlas==0.23.0",
     "langchain-aws==1.9.1",
-    "langchain-ollama==1.1.0",
     "opentelemetry-instrumentation-anthropic==0.62.4",
     "opentelemetry-instrumentation-bedrock==0.62.4",
     "opentelemetry-instrumentation-botocore==0.66b2",
