@@ -65,6 +65,15 @@ def hides_credential(it: Difference) -> bool:
     return it.key.startswith("llm.tools.") and "__REDACTED__" in json.dumps(it.ours)
 
 
+def is_one_part(it: Difference) -> bool:
+    part = it.key.removesuffix(".content") + ".contents.0.message_content.text"
+    return "/invoke" in it.exchange.path and it.ours is None and it.all_ours.get(part) == it.python
+
+
+def is_tool_result(it: Difference) -> bool:
+    return "/invoke" in it.exchange.path and it.key.endswith(".role") and (it.python, it.ours) == ("user", "tool")
+
+
 def adds(count: str, *details: str) -> Callable[[Difference], bool]:
     def applies(it: Difference) -> bool:
         more = sum(it.all_ours.get(f"llm.token_count.{count}_details.{name}", 0) for name in details)
@@ -76,6 +85,8 @@ def adds(count: str, *details: str) -> Callable[[Difference], bool]:
 # Where the product differs on purpose.
 RULES: dict[str, Callable[[Difference], bool]] = {
     "a Gemini tool's schema keeps the request's spelling": keeps_spelling,
+    "Nova's system text is a part on InvokeModel, as on Converse": is_one_part,
+    "Nova's tool result has the role `tool` on InvokeModel, as on Converse": is_tool_result,
     "media over the limit is redacted": hides_large_media,
     "a credential in a tool is redacted": hides_credential,
     "the completion count includes reasoning": adds("completion", "reasoning"),

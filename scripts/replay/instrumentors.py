@@ -87,6 +87,8 @@ class Python:
         self.google = genai.Client(vertexai=False, api_key="none", http_options=options)
         account = {"project": "none", "location": "none", "credentials": Credentials("none")}
         self.vertex = genai.Client(vertexai=True, http_options=options, **account)
+        keys = {"aws_access_key": "none", "aws_secret_key": "none", "aws_region": "us-east-1"}
+        self.claude_on_aws = anthropic.AnthropicBedrock(base_url=url, max_retries=0, timeout=60, **keys)
         self.aws = boto3.client(
             "bedrock-runtime",
             endpoint_url=url,
@@ -157,6 +159,11 @@ class Python:
 
     def call_bedrock(self, exchange: Exchange) -> None:
         model, operation = exchange.path.removeprefix("/model/").rsplit("/", 1)
+        # Python has two instrumentors for these, which disagree. Ours is Claude's span on any host.
+        if {"anthropic_version", "messages"} <= exchange.request.keys():
+            known = {"model": unquote(model), "stream": operation.endswith("stream")}
+            call(self.claude_on_aws.messages.create, {**exchange.request, **known})
+            return
         if operation.startswith("invoke"):
             method = getattr(self.aws, operation.replace("invoke", "invoke_model").replace("-", "_"))
             list(method(modelId=unquote(model), body=json.dumps(exchange.request))["body"])

@@ -18,6 +18,7 @@ mod privacy;
 mod routes;
 mod semconv;
 mod servers;
+mod shapes;
 mod spelling;
 mod streams;
 mod usage;

@@ -15,11 +15,23 @@ pub(super) fn messages(message: Json) -> impl Iterator<Item = Message> {
     let Sorted { parts, calls, last, results } = Sorted::of(content);
     let is_first = !parts.is_empty() || !calls.is_empty() || results.is_empty();
     let own = (is_first || !last.is_empty()).then(|| {
-        let message = speaker(role).maybe(content.text(), Message::content);
+        let whole = content.text().map(String::from).or_else(|| with_citations(content));
+        let message = speaker(role).maybe(whole, Message::content);
         message.parts(parts).parts(last).tool_calls(calls)
     });
     let (before, after) = if is_first { (own, None) } else { (None, own) };
     before.into_iter().chain(results).chain(after)
+}
+
+/// The whole text, if some of it is cited. Python's parts leave out those passages, and ours keep
+/// Python's indices, so only this can be read in order.
+fn with_citations(blocks: Json) -> Option<String> {
+    let cited = |block: Json| block.get("citationsContent").get("content").has_items();
+    let text = |block: Json| match block.pick(["text", "citationsContent"]) {
+        [text, _] if text.is_string() => text.as_str().unwrap_or_default().to_owned(),
+        [_, cited] => texts(cited.get("content"), ""),
+    };
+    blocks.items().any(cited).then(|| blocks.items().map(text).collect())
 }
 
 #[derive(Default)]
@@ -37,8 +49,6 @@ impl Sorted {
         for (kind, value) in blocks.items().flat_map(Json::members).filter(|it| !it.1.is_null()) {
             match kind {
                 "text" => all.parts.extend(value.as_str().map(Part::text)),
-                // A passage of the answer, which would make no sense out of its place.
-                "citationsContent" => all.parts.push(Part::text(texts(value.get("content"), ""))),
                 "reasoningContent" => all.parts.extend(reasoning(value)),
                 "image" if value.get("source").get("bytes").is_string() => {
                     all.parts.extend(attachment(kind, value));

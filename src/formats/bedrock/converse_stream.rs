@@ -57,7 +57,8 @@ impl Assembly {
             return None;
         }
         let mut message = Draft::object([("role", role.text().unwrap_or("assistant"))]);
-        message.put("content", Draft::List(blocks.0.into_values().map(Block::finish).collect()));
+        let blocks = blocks.0.into_values().map(Block::finish).filter(|block| !block.is_null());
+        message.put("content", Draft::List(blocks.collect()));
         response.put("output", holding("message", message));
         Some(response.into_doc())
     }
@@ -67,7 +68,9 @@ impl Block {
     /// Takes the block's start, or a delta.
     fn read(&mut self, piece: Json, room: &mut Room) -> bool {
         let mut has_token = false;
-        for (kind, value) in piece.members().filter(|(_, it)| !it.is_null()) {
+        for (kind, value) in
+            piece.members().filter(|(_, it)| !it.is_null() && it.as_str() != Some(""))
+        {
             if kind == "citation" {
                 self.citations.push_raw(value, room);
                 continue;
@@ -76,7 +79,7 @@ impl Block {
             has_token |= match kind {
                 "text" => {
                     block.append_text(value.as_str().unwrap_or_default(), room);
-                    value.text().is_some()
+                    true
                 }
                 "reasoningContent" => add_reasoning(block, value, room),
                 "toolUse" => {
@@ -99,12 +102,10 @@ impl Block {
             call.put("input", parsed.map_or(Draft::Text(self.input), Draft::Raw));
             self.fields.put("toolUse", call);
         }
-        if self.citations.is_null() {
-            return self.fields;
+        if !self.citations.is_null() {
+            self.fields.put("citationsContent", holding("citations", self.citations));
         }
-        let mut cited = holding("content", Draft::List(vec![self.fields]));
-        cited.put("citations", self.citations);
-        holding("citationsContent", cited)
+        self.fields
     }
 }
 

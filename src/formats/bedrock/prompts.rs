@@ -60,6 +60,9 @@ impl Assembly {
         let reason = any(choice, REASONS);
         if reason.text().is_some() {
             self.0.set("stop_reason", reason, room);
+        } else if event.get("amazon-bedrock-guardrailAction").text() == Some("INTERVENED") {
+            // A blocked prompt gets this one event, with no reason. The name is Converse's.
+            self.0.put("stop_reason", Draft::Text("guardrail_intervened".into()));
         }
         self.0.append("text", text(choice), room)
     }

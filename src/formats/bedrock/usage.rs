@@ -4,7 +4,7 @@ use crate::Attributes;
 use crate::formats::json::Json;
 use crate::formats::model::{Usage, sum};
 use crate::formats::route::Circumstances;
-use crate::semconv::LLM_TOKEN_COUNT_PROMPT;
+use crate::semconv::{LLM_TOKEN_COUNT_COMPLETION, LLM_TOKEN_COUNT_PROMPT};
 
 /// In the order that [`with_cache`] takes.
 pub(super) const HEADERS: [&str; 4] = [
@@ -46,9 +46,12 @@ pub(super) fn of_headers(known: &Circumstances) -> Usage {
     with_cache(HEADERS.map(|name| known.header(name)?.trim().parse().ok()))
 }
 
-/// What was `read`, with the `metered` counts if the vendor's body has none.
+/// What was `read`, with the `metered` counts if the vendor's body lacks one.
 pub(super) fn or_metered(read: Attributes, metered: Usage) -> Attributes {
-    if read.get(LLM_TOKEN_COUNT_PROMPT).is_some() {
+    let has = |key, metered: Option<u64>| metered.is_none() || read.get(key).is_some();
+    if has(LLM_TOKEN_COUNT_PROMPT, metered.prompt)
+        && has(LLM_TOKEN_COUNT_COMPLETION, metered.completion)
+    {
         return read;
     }
     read + metered.totalled().attributes()
