@@ -2,8 +2,9 @@
 //!
 //! A format is a folder that maps its fields, and a row in [`ROUTES`]. The rest is shared.
 
-// Each format uses only a part of what is shared, and routes are only for the HTTP clients.
-#![allow(dead_code, unused_imports)]
+// Each format uses only a part of what is shared, and routes are only for the HTTP clients. With
+// the middleware, which has them all, nothing may be unused.
+#![cfg_attr(not(feature = "reqwest-middleware"), allow(dead_code, unused_imports, unused_macros))]
 
 #[cfg(feature = "__formats")]
 pub(crate) mod error;

@@ -130,9 +130,11 @@ async fn a_failure_is_an_error_with_its_cause() {
     frames[FRAMES.len() / 2] ^= 1;
     let (busy, broken) = (Server::start(|_| throttled()), Server::script([streamed(&frames)]));
     let closed = Port::closed();
-    for (url, cause) in
-        [(busy.url(), "Slow down."), (broken.url(), "a frame of the stream is broken"), (closed.url(), "refused")]
-    {
+    for (url, cause) in [
+        (busy.url(), "Slow down."),
+        (broken.url(), "a frame of the stream is broken"),
+        (closed.url(), "refused"),
+    ] {
         let (succeeded, span) = converse(url, true).await;
         assert!(!succeeded && format!("{:?}", span.status()).contains(cause), "{span:?}");
     }

@@ -18,6 +18,6 @@ mod writer;
 
 pub(crate) use doc::Doc;
 pub(crate) use draft::{Draft, Indexed};
-pub(crate) use limits::{Limits, Room};
+pub(crate) use limits::Room;
 pub(crate) use print::{Edit, Object};
 pub(crate) use view::Json;
