@@ -29,6 +29,12 @@ pub(super) struct Node {
 
 impl Node {
     pub const NULL: Self = Self { start: 0, end: 0, link: 0, kind: Kind::Null, is_cut: false };
+
+    /// The node after this one, which is at `at`, and all that is in it.
+    #[inline(always)]
+    pub fn end(&self, at: usize) -> usize {
+        if matches!(self.kind, Kind::Array | Kind::Object) { self.link as usize } else { at + 1 }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -120,14 +126,16 @@ impl Index {
     pub fn string<'a>(&'a self, node: &Node, text: &'a str) -> Option<&'a str> {
         match node.kind {
             Kind::Plain => text.get(node.start as usize + 1..node.end as usize - 1),
-            Kind::Escaped => self.decoded(node.link as usize),
+            Kind::Escaped => self.decoded(node),
             _ => None,
         }
     }
 
-    fn decoded(&self, at: usize) -> Option<&str> {
+    /// The text of an escaped string.
+    pub fn decoded(&self, node: &Node) -> Option<&str> {
+        let at = node.link as usize;
         let start = at.checked_sub(1).map_or(0, |before| self.decoded_ends[before]);
-        self.decoded.get(start as usize..self.decoded_ends[at] as usize)
+        self.decoded.get(start as usize..*self.decoded_ends.get(at)? as usize)
     }
 
     /// The name of the member whose value is next, or of the list that it is an item of.

@@ -19,6 +19,23 @@ pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
     at
 }
 
+/// Quicker than [`next_special`] on short text: the last block overlaps the one before it.
+#[inline(always)]
+pub(super) fn has_special(bytes: &[u8]) -> bool {
+    // With no early exit, a block takes a few vector instructions.
+    let is_in = |block: &[u8; 16]| block.iter().fold(false, |any, byte| any | is_special(*byte));
+    if let Some(last) = bytes.last_chunk() {
+        is_in(last) || bytes.as_chunks().0.iter().any(is_in)
+    } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        specials(u64::from_le_bytes(*first)) | specials(u64::from_le_bytes(*last)) != 0
+    } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(*half)));
+        specials(first << 32 | last) != 0
+    } else {
+        bytes.iter().any(|byte| is_special(*byte))
+    }
+}
+
 #[inline(always)]
 fn is_special(byte: u8) -> bool {
     // Flipping one bit moves the quote next to the control characters, so one test finds both.
@@ -81,10 +98,9 @@ fn code_point(bytes: &[u8]) -> Option<(Option<char>, usize)> {
 #[inline(always)]
 pub(super) fn write(text: &str, out: &mut String) -> bool {
     out.push('"');
-    let special = next_special(text.as_bytes(), 0);
-    let escaped = special < text.len();
+    let escaped = has_special(text.as_bytes());
     if escaped {
-        write_escaped(text, special, out);
+        write_escaped(text, out);
     } else {
         out.push_str(text);
     }
@@ -92,8 +108,8 @@ pub(super) fn write(text: &str, out: &mut String) -> bool {
     escaped
 }
 
-fn write_escaped(text: &str, mut special: usize, out: &mut String) {
-    let mut from = 0;
+fn write_escaped(text: &str, out: &mut String) {
+    let (mut from, mut special) = (0, next_special(text.as_bytes(), 0));
     while let Some(&byte) = text.as_bytes().get(special) {
         out.push_str(&text[from..special]);
         match byte {

@@ -27,26 +27,13 @@ impl<'a> Json<'a> {
     /// The node after this value and all that is in it.
     #[inline]
     pub(super) fn end(self) -> usize {
-        let node = self.node();
-        if matches!(node.kind, Kind::Array | Kind::Object) {
-            node.link as usize
-        } else {
-            self.at + 1
-        }
+        self.node().end(self.at)
     }
 
     /// The member `name`. Of two with that name the last counts, as it does for a server.
+    #[inline(always)]
     pub fn get(self, name: &str) -> Self {
-        let (Store { text, index }, mut found) = (self.store, Self::default());
-        let (mut at, end) = (self.at + 1, if self.is_object() { self.end() } else { 0 });
-        while at < end {
-            let (key, value) = (&index.nodes[at], Self { at: at + 1, ..self });
-            let may_match = (key.end - key.start) as usize == name.len() + 2;
-            if (may_match || key.kind == Kind::Escaped) && index.string(key, text) == Some(name) {
-                found = value;
-            }
-            at = value.end();
-        }
+        let [found] = self.pick([name]);
         found
     }
 
@@ -54,10 +41,24 @@ impl<'a> Json<'a> {
     #[inline(always)]
     pub fn pick<const N: usize>(self, names: [&str; N]) -> [Self; N] {
         let mut found = [Self::default(); N];
-        for (name, value) in self.members() {
-            if let Some(at) = names.iter().position(|it| *it == name) {
-                found[at] = value;
+        let lengths = names.iter().fold(0, |all, name| all | length_bit(name.len()));
+        let (mut at, end) = (self.at + 1, if self.is_object() { self.end() } else { 0 });
+        let Store { text, index } = self.store;
+        let nodes = index.nodes.get(..end).unwrap_or_default();
+        while let Some([key, value, ..]) = nodes.get(at..) {
+            let place = key.start as usize + 1..key.end as usize - 1;
+            // Most keys are told apart by their length, without a look at the text.
+            let name = match key.kind {
+                Kind::Plain if lengths & length_bit(place.end - place.start) == 0 => None,
+                Kind::Plain => text.as_bytes().get(place),
+                _ => index.decoded(key).map(str::as_bytes),
+            };
+            if let Some(slot) =
+                name.and_then(|name| names.iter().position(|it| it.as_bytes() == name))
+            {
+                found[slot] = Self { at: at + 1, ..self };
             }
+            at = value.end(at + 1);
         }
         found
     }
@@ -91,6 +92,19 @@ impl<'a> Json<'a> {
     #[inline]
     pub fn has_items(self) -> bool {
         self.items().next().is_some()
+    }
+
+    /// The text of an object up to `member`'s value.
+    #[inline]
+    pub fn before(self, member: Self) -> &'a [u8] {
+        let place = self.node().start as usize..member.node().start as usize;
+        self.store.text.as_bytes().get(place).unwrap_or_default()
+    }
+
+    /// The members of an object that come after `member`.
+    #[inline]
+    pub fn after(self, member: Self) -> Members<'a> {
+        Members(Items { next: Self { at: member.end(), ..self }, end: self.end() })
     }
 
     /// The names and values of an object.
@@ -154,11 +168,17 @@ impl<'a> Json<'a> {
     }
 
     /// A whole number, even if it is written as `12.0`.
-    #[inline]
+    #[inline(always)]
     pub fn count(self) -> Option<u64> {
-        let is_whole = |number: &f64| *number >= 0.0 && number.fract() == 0.0;
-        let digits = self.digits()?;
-        digits.parse().ok().or_else(|| self.as_f64().filter(is_whole).map(|it| it as u64))
+        fn parse(digits: &str) -> Option<u64> {
+            let is_whole = |number: &f64| *number >= 0.0 && number.fract() == 0.0;
+            digits.parse().ok().or_else(|| Some(digits.parse().ok().filter(is_whole)? as u64))
+        }
+        match self.digits()? {
+            // The index in most chunks.
+            "0" => Some(0),
+            digits => parse(digits),
+        }
     }
 
     /// An array of numbers that is neither empty nor cut short.
@@ -180,6 +200,11 @@ impl<'a> Json<'a> {
         let text = self.store.text.get(node.start as usize..node.end as usize);
         text.filter(|_| node.kind != Kind::Null).unwrap_or("null")
     }
+}
+
+#[inline(always)]
+fn length_bit(length: usize) -> u64 {
+    1 << (length % 64)
 }
 
 impl PartialEq<&str> for Json<'_> {

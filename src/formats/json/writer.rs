@@ -77,6 +77,18 @@ impl<'a> Writer<'a> {
 
     #[inline(always)]
     pub fn key(&mut self, name: &str) {
+        if name.len() > SHORT || strings::has_special(name.as_bytes()) {
+            return self.unusual_key(name);
+        }
+        let Store { text, index } = &mut *self.out;
+        index.scalar(Kind::Plain, text.len()..text.len() + name.len() + 2);
+        text.push('"');
+        text.push_str(name);
+        text.push_str("\":");
+    }
+
+    #[cold]
+    fn unusual_key(&mut self, name: &str) {
         self.string(name);
         self.out.text.push(':');
     }

@@ -4,10 +4,14 @@ use super::deltas::{self, is_token, merge};
 use crate::formats::json::{Doc, Draft, Indexed, Json, Room};
 use crate::formats::stream::Stage;
 
+const LONGEST_HEAD: usize = 1024;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Assembly {
     fields: Draft,
     choices: Indexed<Choice>,
+    /// The last chunk's text before its choices, if reading that again would change nothing.
+    head: Vec<u8>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -21,20 +25,27 @@ struct Choice {
 }
 
 impl Assembly {
-    pub fn read(&mut self, chunk: Json, room: &mut Room) -> bool {
-        let mut has_token = false;
-        for (name, value) in chunk.members() {
-            if name == "choices" {
-                for choice in value.items().filter(|it| it.is_object()) {
-                    has_token |= self.read_choice(choice, room);
+    pub fn read(&mut self, chunk: Json, choices: Json, room: &mut Room) -> bool {
+        // Chunks begin alike, with the id and the model.
+        let head = chunk.before(choices);
+        let is_known = !head.is_empty() && head == self.head;
+        let mut repeats = head.len() <= LONGEST_HEAD;
+        for (name, value) in if is_known { chunk.after(choices) } else { chunk.members() } {
+            repeats &= chunk.before(value).len() >= head.len() || deltas::is_replaced(name, value);
+            match name {
+                "choices" => {}
+                _ if value.is_array() => {
+                    deltas::merge_repeated(&mut self.fields, name, value, room)
                 }
-            } else if value.is_array() {
-                deltas::merge_repeated(&mut self.fields, name, value, room);
-            } else {
-                merge(&mut self.fields, name, value, room);
+                _ => merge(&mut self.fields, name, value, room),
             }
         }
-        has_token
+        if !is_known {
+            self.head.clear();
+            self.head.extend(if repeats { head } else { &[] });
+        }
+        let choices = choices.items().filter(|it| it.is_object());
+        choices.fold(false, |has_token, choice| self.read_choice(choice, room) | has_token)
     }
 
     fn read_choice(&mut self, choice: Json, room: &mut Room) -> bool {

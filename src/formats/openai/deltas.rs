@@ -19,6 +19,11 @@ fn is_piece(name: &str) -> bool {
     )
 }
 
+/// Whether merging this member a second time changes nothing.
+pub(super) fn is_replaced(name: &str, value: Json) -> bool {
+    !(is_piece(name) || value.is_array() || value.is_object())
+}
+
 /// Whether this member of a choice or a delta has any of the answer.
 #[inline]
 pub(super) fn is_token(name: &str, value: Json) -> bool {

@@ -20,7 +20,7 @@ impl Assemble for Assembly {
             return self.responses.read(kind, event, room);
         }
         let has_counts = || [usage, groq, timings].iter().any(|it| it.is_object());
-        (choices.is_array() || has_counts()) && self.chat.read(event, room)
+        (choices.is_array() || has_counts()) && self.chat.read(event, choices, room)
     }
 
     fn stage(&self) -> Stage {
