@@ -32,8 +32,14 @@ pub(crate) fn is_wrapper(name: &str) -> bool {
 }
 
 /// Whether a parameter of this type is a framework's plumbing, not an input.
-#[inline]
+#[inline(always)]
 pub(crate) fn is_plumbing(name: &str) -> bool {
+    // The compiler works out this much, but not the loop over references.
+    name.ends_with(['>', 's']) && looks_like_plumbing(name)
+}
+
+#[inline]
+fn looks_like_plumbing(name: &str) -> bool {
     let name = referent(name);
     let name = name.strip_prefix("core::option::Option<").unwrap_or(name);
     is_among(name, "axum::", &["State", "Extension"])

@@ -34,14 +34,16 @@ pub(crate) fn fitted(
     let lengths = values.iter().map(|it| it.as_ref().map_or(usize::MAX, String::len));
     let share = share(lengths.collect(), limits.stated().value.checked_sub(syntax)?);
     let room = share.checked_sub(CUT.len() + 2)?;
-    let entries = members.iter().zip(values).map(|(member, value)| {
+    let mut text = String::new();
+    for (member, value) in members.iter().zip(values) {
         let value = value.filter(|json| json.len() <= share).unwrap_or_else(|| {
             let text = Writer::text_at(member.value, member.place, limits);
-            quoted_start(&text.map(&mask).unwrap_or_default(), room)
+            quoted_start(text.map(&mask).unwrap_or_default(), room)
         });
-        format!("\"{}\":{value}", member.name)
-    });
-    Some(Text { text: format!("{{{}}}", entries.collect::<Vec<_>>().join(",")), is_json: true })
+        text.reserve_exact(member.name.len() + value.len() + 5);
+        text.extend([if text.is_empty() { "{\"" } else { ",\"" }, member.name, "\":", &value]);
+    }
+    Some(Text { text: text + "}", is_json: true })
 }
 
 /// The most that a member may take of `room`, once the shorter ones have all that they need.
@@ -58,7 +60,8 @@ fn share(mut lengths: Vec<usize>, mut room: usize) -> usize {
 }
 
 /// A JSON string with as much of `text` as takes `room` bytes once escaped.
-fn quoted_start(text: &str, mut room: usize) -> String {
+fn quoted_start(mut text: String, mut room: usize) -> String {
+    let mut json = Vec::with_capacity(room.min(text.len()) + CUT.len() + 2);
     let fits = text.bytes().take_while(|byte| {
         let escaped = match byte {
             b'"' | b'\\' | b'\n' | b'\r' | b'\t' => 2,
@@ -67,7 +70,11 @@ fn quoted_start(text: &str, mut room: usize) -> String {
         };
         room.checked_sub(escaped).map(|left| room = left).is_some()
     });
-    let start = &text[..text.floor_char_boundary(fits.count())];
-    let mark = if start.len() < text.len() { CUT } else { "" };
-    serde_json::Value::from([start, mark].concat()).to_string()
+    let end = text.floor_char_boundary(fits.count());
+    if end < text.len() {
+        text.replace_range(end.., CUT);
+    }
+    // Neither step fails for a string.
+    let _ = serde_json::to_writer(&mut json, &text);
+    String::from_utf8(json).unwrap_or_default()
 }

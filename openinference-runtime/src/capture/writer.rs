@@ -83,12 +83,12 @@ impl Writer {
         Self::on(SCRATCH.try_with(Cell::take).unwrap_or_default(), limits)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn text(subject: &dyn Subject, limits: &Limits) -> Option<Text> {
         Self::text_at(subject, Place::root(limits.record_credentials), limits)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn text_at(subject: &dyn Subject, place: Place, limits: &Limits) -> Option<Text> {
         let mut writer = Self::scratch(limits);
         let shape = writer.write_bare(subject, place);
@@ -151,7 +151,7 @@ impl Writer {
         self.buffer.full = false;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn finish(&mut self, is_json: bool) -> Text {
         let is_json = is_json && !self.buffer.full;
         Text { text: self.take().into(), is_json }

@@ -6,7 +6,7 @@ use super::return_type::Returns;
 use crate::diagnostics::{guarded, recording_recursively};
 use crate::global::sdk_disabled;
 use crate::host::thread_context::{self, Guard};
-use crate::mask::event;
+use crate::mask::{clean_name, event};
 use crate::model::Kind;
 use crate::scope::late::{Lazy, Unpolled};
 use crate::scope::watch::{self, Watch};
@@ -17,7 +17,6 @@ use opentelemetry::Context;
 use opentelemetry::trace::Status;
 use std::any::Any;
 use std::borrow::Cow;
-
 use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
@@ -106,7 +105,7 @@ impl Call {
     #[inline]
     pub fn start(&mut self, kind: Kind, name: &'static str, record: Record<'_>) {
         if self.is_wanted() {
-            self.begin(kind, name.into(), record);
+            self.begin(kind, clean_name(name.into()), record);
         }
     }
 
@@ -134,7 +133,8 @@ impl Call {
         record: Record<'_>,
     ) {
         if self.is_wanted() {
-            self.begin(kind, guarded(name).map_or(fallback.into(), Cow::Owned), record);
+            let name = guarded(name).map_or(fallback.into(), Cow::Owned);
+            self.begin(kind, clean_name(name), record);
         }
     }
 

@@ -99,7 +99,7 @@ pub(crate) fn get() -> Rc<Process> {
 }
 
 impl Process {
-    #[inline]
+    #[inline(always)]
     pub fn start(&self, builder: SpanBuilder, parent: &Context) -> BoxedSpan {
         match &self.tracer {
             Some(tracer) => tracer.build_with_context(builder, parent),

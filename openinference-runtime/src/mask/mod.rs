@@ -33,7 +33,6 @@ pub(crate) use side::{JSON, PLAIN, Side};
 pub use stored_json::storable_json;
 
 use crate::model::Kind;
-use byte_search::has_nul;
 use opentelemetry::KeyValue;
 use opentelemetry::trace::{Event, Status};
 use std::borrow::Cow;
@@ -66,7 +65,7 @@ impl Policy {
             events::hide_body(event, self.hide);
             events::hide_name(event, self);
         }
-        self.clean_name(&mut event.name);
+        event.name = clean_name(std::mem::take(&mut event.name));
         self.mask(&mut event.attributes, Kind::Unknown);
     }
 
@@ -77,11 +76,10 @@ impl Policy {
             *description = message.pop().map_or(REDACTED.into(), |it| it.value.to_string().into());
         }
     }
+}
 
-    #[inline]
-    pub(crate) fn clean_name(&self, name: &mut Cow<'static, str>) {
-        if has_nul(name) {
-            *name = name.replace('\0', text::NOT_NUL).into();
-        }
-    }
+/// `name` without NUL. For a literal, no code is left of this.
+#[inline(always)]
+pub(crate) fn clean_name(name: Cow<'static, str>) -> Cow<'static, str> {
+    if name.bytes().any(|byte| byte == 0) { name.replace('\0', text::NOT_NUL).into() } else { name }
 }

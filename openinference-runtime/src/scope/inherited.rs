@@ -103,7 +103,7 @@ impl Inherited {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start(&self, process: &Process, span: SpanBuilder, in_: &Context) -> BoxedSpan {
         match &self.tracer {
             Some(tracer) => tracer.build_with_context(span, in_),

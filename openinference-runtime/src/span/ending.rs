@@ -10,7 +10,7 @@ use crate::attributes::metadata;
 use crate::diagnostics::{untraced, warn};
 use crate::gen_ai;
 use crate::host::thread_context;
-use crate::mask::{Side, event};
+use crate::mask::{Side, clean_name, event};
 use crate::model::{Kind, keep_last, last};
 use crate::scope::Inherited;
 use opentelemetry::global::BoxedSpan;
@@ -106,8 +106,12 @@ impl Open {
         } else {
             tokens::pass_on(&self.shared.context, self.parent);
         }
-        for attribute in self.attributes.drain(..) {
-            span.set_attribute(attribute);
+        if self.attributes.capacity() > 0 {
+            let mut attributes = take(&mut self.attributes);
+            attributes.drain(..).for_each(|attribute| span.set_attribute(attribute));
+            if attributes.capacity() <= KEPT {
+                let _ = SPARE.try_with(|spare| spare.set(attributes));
+            }
         }
         let [input, output] = &mut self.captured;
         for (text, side) in [(input, Side::INPUT), (output, Side::OUTPUT)] {
@@ -116,9 +120,6 @@ impl Open {
                 span.set_attribute(KeyValue::new(side.value, text.text));
                 span.set_attribute(KeyValue::new(side.mime_type, mime_type));
             }
-        }
-        if (1..=KEPT).contains(&self.attributes.capacity()) {
-            let _ = SPARE.try_with(|spare| spare.set(take(&mut self.attributes)));
         }
         span.set_status(take(&mut self.status));
         let ended = ended.unwrap_or_else(|| self.clock.now());
@@ -181,9 +182,8 @@ impl Open {
             policy.mask(&mut link.attributes, Kind::Unknown);
             span.add_link(link.span_context, link.attributes);
         }
-        if let Some(mut name) = name {
-            policy.clean_name(&mut name);
-            span.update_name(name);
+        if let Some(name) = name {
+            span.update_name(clean_name(name));
         }
     }
 }

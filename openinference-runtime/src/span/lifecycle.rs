@@ -60,14 +60,14 @@ pub(super) enum Stake {
     Gone,
 }
 
-/// Starts a span under `parent`.
+/// Starts a span under `parent`. Its `name` has no NUL.
 ///
 /// Gives the context to run inside it, unless that is still `parent`. A span that is recorded is
 /// put in `open`, which spares a copy.
 #[inline]
 pub(crate) fn start(
     kind: Kind,
-    mut name: Cow<'static, str>,
+    name: Cow<'static, str>,
     parent: &Context,
     open: &mut Option<Open>,
 ) -> Option<Context> {
@@ -77,20 +77,18 @@ pub(crate) fn start(
     }
     let process = global::get();
     let inherited = Inherited::of(parent);
-    process.policy.clean_name(&mut name);
     let tracked = (!inherited.trackers.is_empty()).then(|| name.clone());
     let mut attributes = Vec::with_capacity(USUAL);
     if !process.policy.gen_ai_only() && !inherited.own_policy().is_some_and(Policy::gen_ai_only) {
         attributes.push(KeyValue::new(OPENINFERENCE_SPAN_KIND, kind.as_str()));
     }
-    let start_time = opentelemetry::time::now();
+    let clock = Clock::start();
     let builder = SpanBuilder {
         name,
         attributes: Some(attributes),
-        start_time: Some(start_time),
+        start_time: Some(clock.start),
         ..SpanBuilder::default()
     };
-    let clock = Clock::starting_at(start_time);
     let start = || other_libraries::starting_own(|| inherited.start(&process, builder, parent));
     let Ok(span) = untraced(|| catch_unwind(AssertUnwindSafe(start))) else {
         warn("provider", "a span is lost: a sampler or span processor panicked as it started");
@@ -152,10 +150,9 @@ impl Open {
     pub(crate) fn share(context: &Context, is_output: bool) -> Option<Self> {
         let shared = Shared::active_in(context).filter(|_| !context.is_telemetry_suppressed())?;
         let stake = Stake::Share { _keeper: shared.keep()?, is_output };
-        let clock = Clock::starting_at(opentelemetry::time::now());
         // The trace has begun, whatever the span's parent is.
         let parent = Some(shared.context.span_id());
-        let mut share = Self::new(stake, clock, shared, parent);
+        let mut share = Self::new(stake, Clock::start(), shared, parent);
         share.tighten(Inherited::of(context).own_policy());
         Some(share)
     }
@@ -196,7 +193,7 @@ impl Open {
     }
 
     /// Records the captured input or output. Each side is captured at most once.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn captured(&mut self, side: Side, text: Text) {
         self.captured[usize::from(side == Side::OUTPUT)] = Some(text);
     }

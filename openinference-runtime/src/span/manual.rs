@@ -12,7 +12,7 @@ use crate::diagnostics::{recording_recursively, untraced};
 use crate::global::{self, sdk_disabled};
 use crate::host::thread_context::{self, Guard};
 use crate::mask::text::REDACTED;
-use crate::mask::{Policy, Side};
+use crate::mask::{Policy, Side, clean_name};
 use crate::model::IntoValue;
 use crate::model::Kind;
 use crate::model::{Attributes, keep_last};
@@ -66,7 +66,8 @@ impl Span {
         let parent = thread_context::get();
         let off = sdk_disabled() || parent.is_telemetry_suppressed() || recording_recursively();
         let mut open = None;
-        let start = || lifecycle::start(kind, Cow::Owned(name.into()), &parent, &mut open);
+        let start =
+            || lifecycle::start(kind, clean_name(Cow::Owned(name.into())), &parent, &mut open);
         let context = (!off).then(start).flatten();
         let ours = open.as_ref().map(|open| Target::Ours(Arc::clone(&open.shared)));
         let target = ours.unwrap_or(Target::Unrecorded);

@@ -4,7 +4,7 @@ use super::stand_in::writers_masking;
 use super::tokens::{self, Id, Repeated};
 use crate::attributes::metadata;
 use crate::diagnostics::untraced;
-use crate::mask::{Policy, cut_text, cut_values};
+use crate::mask::{Policy, clean_name, cut_text, cut_values};
 use crate::model::Kind;
 use crate::model::{keep_last, last};
 use crate::scope::Inherited;
@@ -153,7 +153,7 @@ impl Parts<'_> {
         let kind = kind_among(self.attributes);
         count_tokens(span, parent, kind, self.attributes);
         policy.mask(self.attributes, kind);
-        policy.clean_name(self.name);
+        *self.name = clean_name(std::mem::take(self.name));
         policy.mask_status(self.status);
         self.events.iter_mut().for_each(|event| policy.mask_event(event));
         self.links.iter_mut().for_each(|link| policy.mask(&mut link.attributes, Kind::Unknown));

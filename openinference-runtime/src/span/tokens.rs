@@ -8,7 +8,7 @@ use crate::model::Kind;
 use crate::semconv::{LLM_TOKEN_COUNT_COMPLETION, LLM_TOKEN_COUNT_PROMPT, LLM_TOKEN_COUNT_TOTAL};
 use opentelemetry::KeyValue;
 use opentelemetry::trace::{SpanContext, SpanId, TraceId};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 /// What a span that repeats counts has to drop.
@@ -136,27 +136,28 @@ pub(super) type Id = (TraceId, SpanId);
 /// keeps this many, and forgets the one that was touched longest ago.
 const BUCKET: usize = 16;
 
-struct Bucket {
-    /// A bit for each tally here, to spare the lock.
-    filter: AtomicU64,
-    tallies: Mutex<Vec<(Id, Tally)>>,
-}
+const BUCKETS: usize = 2048;
 
-static TABLE: [Bucket; 2048] =
-    [const { Bucket { filter: AtomicU64::new(0), tallies: Mutex::new(Vec::new()) } }; 2048];
+static TALLIES: [Mutex<Vec<(Id, Tally)>>; BUCKETS] = [const { Mutex::new(Vec::new()) }; BUCKETS];
+
+/// A bit for each tally in a bucket, to spare the lock. Apart from the buckets, they stay in the cache.
+static FILTERS: [AtomicU32; BUCKETS] = [const { AtomicU32::new(0) }; BUCKETS];
+
+#[derive(Clone, Copy)]
+struct Bucket(usize);
 
 /// A span's bucket, and its bit there.
 #[inline]
-fn place(span: SpanId) -> (&'static Bucket, u64) {
+fn place(span: SpanId) -> (Bucket, u32) {
     let hash = u64::from_ne_bytes(span.to_bytes()).swap_bytes().wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (&TABLE[(hash >> 32) as usize % TABLE.len()], 1 << (hash >> 58))
+    (Bucket((hash >> 32) as usize % BUCKETS), 1 << (hash >> 59))
 }
 
 impl Bucket {
     /// Takes the tally of `id` out, and puts back what `edit` makes of it.
     #[cold]
-    fn replace(&self, id: Id, edit: impl FnOnce(Option<Tally>) -> Option<Tally>) -> Option<Tally> {
-        let mut tallies = self.tallies.lock().unwrap_or_else(PoisonError::into_inner);
+    fn replace(self, id: Id, edit: impl FnOnce(Option<Tally>) -> Option<Tally>) -> Option<Tally> {
+        let mut tallies = TALLIES[self.0].lock().unwrap_or_else(PoisonError::into_inner);
         let old = tallies.iter().position(|(own, _)| *own == id).map(|at| tallies.remove(at).1);
         if let Some(new) = edit(old) {
             if tallies.len() == BUCKET {
@@ -165,7 +166,7 @@ impl Bucket {
             tallies.push((id, new));
         }
         let filter = tallies.iter().fold(0, |bits, ((_, span), _)| bits | place(*span).1);
-        self.filter.store(filter, Ordering::Release);
+        FILTERS[self.0].store(filter, Ordering::Release);
         old
     }
 }
@@ -173,7 +174,7 @@ impl Bucket {
 #[inline]
 fn take(id: Id) -> Option<Tally> {
     let (bucket, bit) = place(id.1);
-    (bucket.filter.load(Ordering::Acquire) & bit != 0).then(|| bucket.replace(id, |_| None))?
+    (FILTERS[bucket.0].load(Ordering::Acquire) & bit != 0).then(|| bucket.replace(id, |_| None))?
 }
 
 fn leave(span: &SpanContext, parent: Option<SpanId>, mut tally: Tally) {

@@ -7,6 +7,7 @@ use crate::capture::{Text, Writer};
 use crate::credentials::Place;
 use crate::mask::{Policy, Side};
 use crate::model::{Kind, REDACTED, last};
+use crate::span::Open;
 
 /// What a parameter is to the span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,26 +63,57 @@ impl<'a> Argument<'a> {
 
 /// The arguments that are recorded.
 #[inline]
-pub(super) fn inputs<'a, 'b>(all: &'a [Argument<'b>]) -> impl Iterator<Item = &'a Argument<'b>> {
+fn inputs<'a, 'b>(all: &'a [Argument<'b>]) -> impl Iterator<Item = &'a Argument<'b>> {
     all.iter().filter(|argument| argument.role != Role::Plumbing)
 }
 
-/// Whether even one parameter, or none, is recorded as an object.
-#[inline]
-pub(super) fn is_always_object(kind: Kind) -> bool {
-    matches!(kind, Kind::Llm | Kind::Tool | Kind::Decision)
+/// One argument is recorded bare, and several as an object.
+pub(super) enum Form<'a> {
+    Bare(&'a Argument<'a>),
+    Object(&'a [Argument<'a>]),
 }
 
-/// One argument bare, and several as an object.
-#[inline]
-pub(super) fn text(arguments: &[Argument<'_>], kind: Kind, policy: &Policy) -> Option<Text> {
-    let mut recorded = inputs(arguments);
-    if let (Some(only), None) = (recorded.next(), recorded.next())
-        && (only.role == Role::Arguments || !is_always_object(kind))
-    {
-        let Member { value, place, .. } = only.member(policy);
-        return Writer::text_at(value, place, &policy.limits);
+impl<'a> Form<'a> {
+    /// `None` if there is no input to record.
+    #[inline]
+    pub fn of(arguments: &'a [Argument<'a>], kind: Kind) -> Option<Self> {
+        let is_always_object = matches!(kind, Kind::Llm | Kind::Tool | Kind::Decision);
+        let mut recorded = inputs(arguments);
+        match (recorded.next(), recorded.next()) {
+            (None, _) if !is_always_object => None,
+            (Some(only), None) if only.role == Role::Arguments || !is_always_object => {
+                Some(Self::Bare(only))
+            }
+            _ => Some(Self::Object(arguments)),
+        }
     }
+
+    /// Each path stores its own result: joining them first costs a copy that stalls.
+    #[inline]
+    pub fn record(self, open: &mut Open) {
+        let policy = open.policy();
+        match self {
+            Self::Bare(only) => {
+                let Member { value, place, .. } = only.member(policy);
+                if let Some(text) = Writer::text_at(value, place, &policy.limits) {
+                    open.captured(Side::INPUT, text);
+                }
+            }
+            Self::Object(arguments) => {
+                let text = object(arguments, policy);
+                if text.is_json && text.text.len() <= policy.limits.stated().value {
+                    return open.captured(Side::INPUT, text);
+                }
+                drop(text);
+                let text = fitted(arguments, open.kind(), policy);
+                open.captured(Side::INPUT, text);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn object(arguments: &[Argument<'_>], policy: &Policy) -> Text {
     let mut writer = Writer::scratch(&policy.limits);
     writer.begin("{");
     for (index, argument) in inputs(arguments).enumerate() {
@@ -90,21 +122,18 @@ pub(super) fn text(arguments: &[Argument<'_>], kind: Kind, policy: &Policy) -> O
         writer.write(value, place);
     }
     writer.punctuate("}");
-    let text = writer.finish(true);
-    if text.is_json && text.text.len() <= policy.limits.value - policy.limits.lookahead {
-        return Some(text);
-    }
-    fitted(arguments, kind, policy).or(Some(text))
+    writer.finish(true)
 }
 
 /// Cut at its end, the object would lose the arguments after a large one.
 #[cold]
-fn fitted(arguments: &[Argument<'_>], kind: Kind, policy: &Policy) -> Option<Text> {
+fn fitted(arguments: &[Argument<'_>], kind: Kind, policy: &Policy) -> Text {
     let members: Vec<_> = inputs(arguments).map(|argument| argument.member(policy)).collect();
     let mask = |text: Text| {
         let mut attributes = text.on(Side::INPUT).into();
         policy.mask(&mut attributes, kind);
         last(&attributes, Side::INPUT.value).map_or(REDACTED.into(), ToString::to_string)
     };
-    (members.len() > 1).then(|| members::fitted(&members, &policy.limits, mask))?
+    let fitted = (members.len() > 1).then(|| members::fitted(&members, &policy.limits, mask));
+    fitted.flatten().unwrap_or_else(|| object(arguments, policy))
 }

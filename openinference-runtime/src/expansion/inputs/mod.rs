@@ -48,13 +48,11 @@ impl<'a> Inputs<'a> {
     /// Records the parameters: one bare, and several as an object.
     pub fn parameters(&mut self, arguments: &[Argument<'_>]) {
         let (kind, policy) = (self.open.kind(), self.open.policy());
-        if argument::inputs(arguments).next().is_none() && !argument::is_always_object(kind) {
-            return;
-        }
+        let Some(form) = argument::Form::of(arguments, kind) else { return };
         if policy.hides_input(kind) {
             self.open.set(Side::INPUT.value, REDACTED);
-        } else if let Some(text) = argument::text(arguments, kind, policy) {
-            self.open.captured(Side::INPUT, text);
+        } else {
+            form.record(self.open);
         }
     }
 
