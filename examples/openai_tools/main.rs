@@ -5,7 +5,8 @@
 //! ```
 //!
 //! It talks to a stand-in on loopback. For a real server, set `OPENAI_BASE_URL`, `OPENAI_API_KEY`
-//! and `OPENAI_MODEL`, and for HTTPS add the feature `async-openai/rustls`.
+//! and `OPENAI_MODEL`, and for HTTPS add the feature `async-openai/rustls`. Set
+//! `PHOENIX_COLLECTOR_ENDPOINT` to export the trace too.
 
 mod stand_in;
 
@@ -87,7 +88,8 @@ async fn ask(
 
 #[tokio::main]
 pub(crate) async fn main() -> Result<()> {
-    let _tracing = openinference::register().console(true).init()?;
+    let export = env::var_os("PHOENIX_COLLECTOR_ENDPOINT").is_some();
+    let _tracing = openinference::register().console(true).export(export).init()?;
 
     let url = env::var("OPENAI_BASE_URL").or_else(|_| stand_in::start())?;
     let client = Client::with_config(OpenAIConfig::new().with_api_base(&url))
