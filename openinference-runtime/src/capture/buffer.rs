@@ -7,6 +7,9 @@ use std::fmt::{self, Display, Write as _};
 
 const BLOCK: usize = 4096;
 
+/// A string up to this long is worth a look at whether it needs any escape.
+const SHORT: usize = 256;
+
 /// Writing stopped: the buffer is full, or the value failed.
 #[derive(Debug)]
 pub struct Stop;
@@ -55,8 +58,9 @@ impl Buffer {
     /// Appends a JSON string.
     #[inline]
     pub fn quoted(&mut self, text: &str) -> Written {
-        // Most strings are names, too short to be a data URI.
-        if text.len() < "data:;base64,".len() && !text.bytes().any(byte_search::is_special) {
+        // Most strings are short, and need no care.
+        if text.len() <= self.limits.base64.min(SHORT) && !byte_search::has_special(text.as_bytes())
+        {
             return self.push_all(["\"", text, "\""]);
         }
         self.quoted_content(text)

@@ -156,8 +156,10 @@ impl Call {
         let scoped = self.context.is_some();
         let parent = self.context.take().unwrap_or_else(thread_context::get);
         let label = matches!(kind, Kind::Tool | Kind::Agent).then(|| name.clone());
-        let inside = span::start(kind, name, &parent, &mut self.open);
-        self.context = inside.or_else(|| scoped.then_some(parent));
+        self.context = span::start(kind, name, &parent, &mut self.open);
+        if scoped && self.context.is_none() {
+            self.context = Some(parent);
+        }
         if let (Some(open), Some(context)) = (&mut self.open, &self.context) {
             record(&mut Inputs::new(open, context, label));
         }

@@ -20,6 +20,21 @@ pub(crate) fn has_nul(text: &str) -> bool {
     }
 }
 
+/// Whether a JSON string must escape any of `bytes`.
+#[inline]
+pub(crate) fn has_special(bytes: &[u8]) -> bool {
+    match bytes.last_chunk() {
+        Some(last) => has_special_chunk(bytes.as_chunks().0, last),
+        None => bytes.iter().copied().any(is_special),
+    }
+}
+
+/// `last` overlaps the `chunks`. Inlined, this loses its vector instructions.
+#[inline(never)]
+fn has_special_chunk(chunks: &[[u8; 16]], last: &[u8; 16]) -> bool {
+    any(last, is_special) || chunks.iter().any(|chunk| any(chunk, is_special))
+}
+
 /// Calls `found` with the position of each byte that a JSON string must escape.
 #[inline(always)]
 pub(crate) fn each_escape(bytes: &[u8], mut found: impl FnMut(usize)) {
@@ -45,7 +60,7 @@ pub(crate) fn each_escape(bytes: &[u8], mut found: impl FnMut(usize)) {
 }
 
 #[inline(always)]
-pub(crate) fn is_special(byte: u8) -> bool {
+fn is_special(byte: u8) -> bool {
     // Flipping one bit moves the quote next to the control characters, so one test finds both.
     (byte ^ 2 < 0x21) | (byte == b'\\')
 }
