@@ -6,15 +6,7 @@ use openinference_runtime::__internal::format::ApiError;
 /// The error in `json`, if it reports one.
 #[inline]
 pub(crate) fn reported(json: Json) -> Option<ApiError> {
-    reported_by(json, json.pick(["error", "type", "status", "response"]))
-}
-
-/// For a caller that has picked the members that [`reported`] does.
-#[inline(always)]
-pub(crate) fn reported_by(
-    json: Json,
-    [error, kind, status, response]: [Json; 4],
-) -> Option<ApiError> {
+    let [error, kind, status, response] = json.pick(["error", "type", "status", "response"]);
     if response.is_object() {
         return reported(response);
     }

@@ -74,3 +74,20 @@ fn a_filler_does_not_replace_what_is_known() {
         );
     }
 }
+
+#[test]
+fn chunks_that_begin_alike_are_still_read_to_their_end() {
+    let chunk = |model: &str, rest: &str| {
+        format!(r#"data: {{"model":"{model}","choices":[{{"delta":{{"content":"a"}}}}]{rest}}}"#)
+            + "\n\n"
+    };
+    let counted = r#","usage":{"prompt_tokens":3}"#;
+    let failed = r#","\u0065rror":{"message":"Busy."}"#;
+    let body = [chunk("m1", ""), chunk("m2", ""), chunk("m2", counted), chunk("m2", failed)];
+    let spans = crate::pieces::answered(crate::pieces::CHAT, body.concat());
+    let span = crate::http::only(&spans);
+    let read = crate::http::attributes(span);
+    assert_eq!((&read[TEXT], &read["llm.model_name"]), (&json!("aaaa"), &json!("m2")));
+    assert_eq!(read["llm.token_count.prompt"], 3);
+    assert_eq!(crate::http::error(span), "Busy.");
+}

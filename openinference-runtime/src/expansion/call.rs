@@ -166,6 +166,8 @@ impl Call {
     }
 
     /// Runs the body of a function that is not async.
+    ///
+    /// The caller looks at the result afterwards, which costs one copy of it even when nothing is recorded.
     #[inline]
     pub fn run<T>(&mut self, _: Returns<T>, body: impl FnOnce() -> T) -> T {
         let _inside = self.attach();

@@ -94,6 +94,14 @@ impl<'a> Json<'a> {
         self.items().next().is_some()
     }
 
+    /// Whether a name or a string in this value could have any of the `words` in it. On a small
+    /// value, this search is quicker than a look at each member.
+    #[inline(always)]
+    pub fn may_mention<const N: usize>(self, words: [&str; N]) -> bool {
+        let (raw, has_escapes) = (self.raw(), !self.store.index.decoded.is_empty());
+        words.iter().any(|word| raw.contains(word)) || has_escapes && raw.contains("\\u")
+    }
+
     /// The text of an object up to `member`'s value.
     #[inline]
     pub fn before(self, member: Self) -> &'a [u8] {

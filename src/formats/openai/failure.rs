@@ -4,18 +4,12 @@ use crate::formats::error::{self, UNEXPLAINED};
 use crate::formats::json::Json;
 use openinference_runtime::__internal::format::ApiError;
 
+/// Whatever reports an error has one of these in a name or a string.
+pub(super) const WORDS: [&str; 2] = ["error", "status"];
+
 /// The error in an answer or a chunk.
 pub(super) fn reported(json: Json) -> Option<ApiError> {
-    let [common @ .., object, choices, groq, minimax] = json.pick([
-        "error",
-        "type",
-        "status",
-        "response",
-        "object",
-        "choices",
-        "x_groq",
-        "base_resp",
-    ]);
+    let [object, choices, groq, minimax] = json.pick(["object", "choices", "x_groq", "base_resp"]);
     let code = minimax.get("status_code");
     if code.count() > Some(0) {
         let message = minimax.get("status_msg").text().unwrap_or(UNEXPLAINED);
@@ -25,7 +19,7 @@ pub(super) fn reported(json: Json) -> Option<ApiError> {
     let bare = || (object == "error").then(|| error::described(json, true))?;
     // Groq's is a code, such as `over_capacity`.
     let stopped = || groq.get("error").text().map(|it| ApiError::said(it, Some(it)));
-    error::reported_by(json, common)
+    error::reported(json)
         .or_else(bare)
         .or_else(stopped)
         .or_else(|| choices.items().find_map(choice))

@@ -34,6 +34,6 @@ impl Assemble for Assembly {
     }
 
     fn error(&self, event: Json) -> Option<ApiError> {
-        failure::reported(event)
+        event.may_mention(failure::WORDS).then(|| failure::reported(event))?
     }
 }
