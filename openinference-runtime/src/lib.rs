@@ -61,6 +61,7 @@ pub mod __internal {
 
     /// What a provider's format tells masking, and must keep to.
     pub mod format {
+        pub use crate::mask::byte_search::has_special;
         pub use crate::mask::{Field, Fields};
         pub use crate::model::ApiError;
         pub use crate::span::BodyLimits;

@@ -65,13 +65,17 @@ def hides_credential(it: Difference) -> bool:
     return it.key.startswith("llm.tools.") and "__REDACTED__" in json.dumps(it.ours)
 
 
+def invokes_nova(it: Difference) -> bool:
+    return bool(re.search(r"amazon\.nova[^/]*/invoke", it.exchange.path))
+
+
 def is_one_part(it: Difference) -> bool:
     part = it.key.removesuffix(".content") + ".contents.0.message_content.text"
-    return "/invoke" in it.exchange.path and it.ours is None and it.all_ours.get(part) == it.python
+    return invokes_nova(it) and it.ours is None and it.all_ours.get(part) == it.python
 
 
 def is_tool_result(it: Difference) -> bool:
-    return "/invoke" in it.exchange.path and it.key.endswith(".role") and (it.python, it.ours) == ("user", "tool")
+    return invokes_nova(it) and it.key.endswith(".role") and (it.python, it.ours) == ("user", "tool")
 
 
 def adds(count: str, *details: str) -> Callable[[Difference], bool]:

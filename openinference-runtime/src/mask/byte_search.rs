@@ -21,11 +21,17 @@ pub(crate) fn has_nul(text: &str) -> bool {
 }
 
 /// Whether a JSON string must escape any of `bytes`.
-#[inline]
-pub(crate) fn has_special(bytes: &[u8]) -> bool {
+#[inline(always)]
+pub fn has_special(bytes: &[u8]) -> bool {
+    /// For up to twice `N` bytes: the two ends overlap.
+    #[inline(always)]
+    fn at_ends<const N: usize>(bytes: &[u8]) -> Option<bool> {
+        Some(any::<N>(bytes.first_chunk()?, is_special) | any::<N>(bytes.last_chunk()?, is_special))
+    }
     match bytes.last_chunk() {
         Some(last) => has_special_chunk(bytes.as_chunks().0, last),
-        None => bytes.iter().copied().any(is_special),
+        None => (at_ends::<8>(bytes).or_else(|| at_ends::<4>(bytes)))
+            .unwrap_or_else(|| bytes.iter().copied().any(is_special)),
     }
 }
 

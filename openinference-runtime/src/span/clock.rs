@@ -31,15 +31,15 @@ impl Clock {
             Some((anchor, until)) if (anchor.wall..until).contains(&start) => {
                 Self { start, anchor }
             }
-            _ => Self::anchored(),
+            _ => Self::anchored(start),
         }
     }
 
     #[cold]
-    fn anchored() -> Self {
-        let anchor = Anchor { wall: opentelemetry::time::now(), monotonic: Instant::now() };
-        LAST.set(anchor.wall.checked_add(FRESH).map(|until| (anchor, until)));
-        Self { start: anchor.wall, anchor }
+    fn anchored(start: SystemTime) -> Self {
+        let anchor = Anchor { wall: start, monotonic: Instant::now() };
+        LAST.set(start.checked_add(FRESH).map(|until| (anchor, until)));
+        Self { start, anchor }
     }
 
     #[inline]

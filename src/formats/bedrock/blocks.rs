@@ -12,26 +12,25 @@ pub(super) fn system(blocks: Json) -> Option<Message> {
 /// One message for the blocks that answer no tool call, and one for each that does.
 pub(super) fn messages(message: Json) -> impl Iterator<Item = Message> {
     let [role, content] = message.pick(["role", "content"]);
-    let Sorted { parts, calls, last, results } = Sorted::of(content);
+    let Sorted { parts, calls, last, results, is_cited } = Sorted::of(content);
     let is_first = !parts.is_empty() || !calls.is_empty() || results.is_empty();
     let own = (is_first || !last.is_empty()).then(|| {
-        let whole = content.text().map(String::from).or_else(|| with_citations(content));
-        let message = speaker(role).maybe(whole, Message::content);
+        let message = (speaker(role).maybe(content.text(), Message::content))
+            .maybe(is_cited.then(|| with_citations(content)), Message::content);
         message.parts(parts).parts(last).tool_calls(calls)
     });
     let (before, after) = if is_first { (own, None) } else { (None, own) };
     before.into_iter().chain(results).chain(after)
 }
 
-/// The whole text, if some of it is cited. Python's parts leave out those passages, and ours keep
-/// Python's indices, so only this can be read in order.
-fn with_citations(blocks: Json) -> Option<String> {
-    let cited = |block: Json| block.get("citationsContent").get("content").has_items();
-    let text = |block: Json| match block.pick(["text", "citationsContent"]) {
-        [text, _] if text.is_string() => text.as_str().unwrap_or_default().to_owned(),
-        [_, cited] => texts(cited.get("content"), ""),
+/// The text with its cited passages. Python's parts leave those out, and ours keep Python's
+/// indices, so only this can be read in order.
+fn with_citations(blocks: Json) -> String {
+    let text = |block: Json| {
+        let [text, cited] = block.pick(["text", "citationsContent"]);
+        text.as_str().map_or_else(|| texts(cited.get("content"), ""), String::from)
     };
-    blocks.items().any(cited).then(|| blocks.items().map(text).collect())
+    blocks.items().map(text).collect()
 }
 
 #[derive(Default)]
@@ -41,6 +40,7 @@ struct Sorted {
     /// The parts that Python leaves out. They come last, so that the others have the same indices here.
     last: Vec<Part>,
     results: Vec<Message>,
+    is_cited: bool,
 }
 
 impl Sorted {
@@ -49,6 +49,7 @@ impl Sorted {
         for (kind, value) in blocks.items().flat_map(Json::members).filter(|it| !it.1.is_null()) {
             match kind {
                 "text" => all.parts.extend(value.as_str().map(Part::text)),
+                "citationsContent" => all.is_cited |= value.get("content").has_items(),
                 "reasoningContent" => all.parts.extend(reasoning(value)),
                 "image" if value.get("source").get("bytes").is_string() => {
                     all.parts.extend(attachment(kind, value));

@@ -68,9 +68,7 @@ impl Block {
     /// Takes the block's start, or a delta.
     fn read(&mut self, piece: Json, room: &mut Room) -> bool {
         let mut has_token = false;
-        for (kind, value) in
-            piece.members().filter(|(_, it)| !it.is_null() && it.as_str() != Some(""))
-        {
+        for (kind, value) in piece.members().filter(|(_, it)| !it.is_null() && *it != "") {
             if kind == "citation" {
                 self.citations.push_raw(value, room);
                 continue;
@@ -79,7 +77,7 @@ impl Block {
             has_token |= match kind {
                 "text" => {
                     block.append_text(value.as_str().unwrap_or_default(), room);
-                    true
+                    value.is_string()
                 }
                 "reasoningContent" => add_reasoning(block, value, room),
                 "toolUse" => {

@@ -1,5 +1,6 @@
 //! Reading and writing JSON strings.
 
+use openinference_runtime::__internal::format::has_special;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -17,23 +18,6 @@ pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
         at += 1;
     }
     at
-}
-
-/// Quicker than [`next_special`] on short text: the last block overlaps the one before it.
-#[inline(always)]
-pub(super) fn has_special(bytes: &[u8]) -> bool {
-    // With no early exit, a block takes a few vector instructions.
-    let is_in = |block: &[u8; 16]| block.iter().fold(false, |any, byte| any | is_special(*byte));
-    if let Some(last) = bytes.last_chunk() {
-        is_in(last) || bytes.as_chunks().0.iter().any(is_in)
-    } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
-        specials(u64::from_le_bytes(*first)) | specials(u64::from_le_bytes(*last)) != 0
-    } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
-        let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(*half)));
-        specials(first << 32 | last) != 0
-    } else {
-        bytes.iter().any(|byte| is_special(*byte))
-    }
 }
 
 #[inline(always)]

@@ -176,17 +176,11 @@ impl<'a> Json<'a> {
     }
 
     /// A whole number, even if it is written as `12.0`.
-    #[inline(always)]
+    #[inline]
     pub fn count(self) -> Option<u64> {
-        fn parse(digits: &str) -> Option<u64> {
-            let is_whole = |number: &f64| *number >= 0.0 && number.fract() == 0.0;
-            digits.parse().ok().or_else(|| Some(digits.parse().ok().filter(is_whole)? as u64))
-        }
-        match self.digits()? {
-            // The index in most chunks.
-            "0" => Some(0),
-            digits => parse(digits),
-        }
+        let is_whole = |number: &f64| *number >= 0.0 && number.fract() == 0.0;
+        let digits = self.digits()?;
+        digits.parse().ok().or_else(|| self.as_f64().filter(is_whole).map(|it| it as u64))
     }
 
     /// An array of numbers that is neither empty nor cut short.

@@ -6,6 +6,7 @@
 use super::index::{Kind, Store};
 use super::limits::{DEPTH, Limits, RESERVE, SHORT};
 use super::strings;
+use openinference_runtime::__internal::format::has_special;
 use openinference_runtime::__internal::recorded::CUT;
 
 /// The bytes of vectors that do not count as text: each vector is an attribute of its own.
@@ -77,7 +78,7 @@ impl<'a> Writer<'a> {
 
     #[inline(always)]
     pub fn key(&mut self, name: &str) {
-        if name.len() > SHORT || strings::has_special(name.as_bytes()) {
+        if name.len() > SHORT || has_special(name.as_bytes()) {
             return self.unusual_key(name);
         }
         let Store { text, index } = &mut *self.out;
