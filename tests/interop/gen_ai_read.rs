@@ -273,3 +273,24 @@ fn the_layer_reads_and_masks_on_any_provider() {
         }
     });
 }
+
+#[test]
+fn credentials_are_redacted_under_both_conventions() {
+    isolated(&[], || {
+        let arguments = json!({"user": "ann", "password": "SESAME"}).to_string();
+        let tool = json!({
+            "gen_ai.operation.name": "execute_tool",
+            "gen_ai.tool.call.arguments": arguments,
+            "gen_ai.tool.call.result": json!({"api_key": "SESAME"}).to_string(),
+        });
+        let call = json!({"type": "tool_call", "name": "log_in", "arguments": arguments});
+        let said = json!([{"role": "assistant", "parts": [call]}]).to_string();
+        let event =
+            ("gen_ai.client.inference.operation.details", json!({"gen_ai.output.messages": said}));
+        let chat = json!({"gen_ai.operation.name": "chat"});
+        for span in [read(&tool), read_under(TraceConfig::new(), &chat, &[event])] {
+            let all = format!("{:?}", span.data());
+            assert!(all.contains("ann") && !all.contains("SESAME"), "{all}");
+        }
+    });
+}

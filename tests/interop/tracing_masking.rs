@@ -102,3 +102,77 @@ fn a_redactor_runs_once_on_each_field_and_may_log() {
         }
     });
 }
+
+#[test]
+fn a_redactor_sees_an_events_name() {
+    isolated(&[], || {
+        let config = TraceConfig::new().redact(|key, value| match (key, &*value.as_str()) {
+            ("event.name", "for nobody") => None,
+            ("event.name", name) => Some(name.replace("ACME", "[client]").into()),
+            _ => Some(value.clone()),
+        });
+        for seen in on_each_provider(|| {
+            let _scope = using_trace_config(config.clone()).enter();
+            let span = info_span!("asked");
+            info!(parent: &span, "for ACME");
+            info!(parent: &span, "for nobody");
+        }) {
+            let names = Vec::from_iter(seen.named("asked").events.iter().map(|it| &*it.name));
+            assert_eq!(names, ["for [client]", "__REDACTED__"]);
+        }
+    });
+}
+
+/// Each provider exports "secret" from `work`, unless `config` is in force.
+fn assert_hides(config: TraceConfig, work: fn()) {
+    for (config, is_shown) in [(TraceConfig::new(), true), (config, false)] {
+        for seen in on_each_provider(|| using_trace_config(config.clone()).run(work)) {
+            assert_eq!(format!("{seen:?}").contains("secret"), is_shown, "{seen:#?}");
+        }
+    }
+}
+
+#[test]
+fn hidden_errors_lose_their_chain_of_sources() {
+    isolated(&[], || {
+        assert_hides(TraceConfig::new().hide_errors(true), || {
+            #[derive(Debug)]
+            struct Outer(std::io::Error);
+            impl std::fmt::Display for Outer {
+                fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                    f.write_str("it failed")
+                }
+            }
+            impl std::error::Error for Outer {
+                fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+                    Some(&self.0)
+                }
+            }
+            let error: &dyn std::error::Error = &Outer(std::io::Error::other("secret"));
+            let span = info_span!("failing", error, cause = error);
+            error!(parent: &span, error = error);
+            info!(parent: &span, cause = error, "trying again");
+        });
+    });
+}
+
+#[test]
+fn a_frameworks_retrieval_follows_the_settings() {
+    isolated(&[], || {
+        assert_hides(TraceConfig::new().hide_retrieval_documents(true), || {
+            let found = r#"[{"id": "1", "content": "secret"}]"#;
+            info_span!(
+                "search",
+                gen_ai.operation.name = "retrieval",
+                gen_ai.retrieval.documents = found
+            );
+        });
+        assert_hides(TraceConfig::new().hide_inputs(true), || {
+            info_span!(
+                "search",
+                gen_ai.operation.name = "retrieval",
+                gen_ai.retrieval.query.text = "secret"
+            );
+        });
+    });
+}

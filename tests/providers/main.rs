@@ -2,6 +2,7 @@
 
 mod bounds;
 mod builders;
+mod credentials;
 mod deltas;
 mod endings;
 mod exchange;

@@ -3,7 +3,7 @@
 use crate::credentials::{self, Place};
 use crate::global;
 
-/// Redacts credentials. Each function gives `None` if there is none, or if they are recorded.
+/// Redacts credentials. It gives `None` if there is none, or if they are recorded.
 #[derive(Debug)]
 pub struct Credentials;
 
@@ -13,14 +13,10 @@ impl Credentials {
         credentials::in_json(json, place())
     }
 
-    /// In `Debug` output or an error's text.
-    pub fn in_text(text: &str) -> Option<String> {
-        credentials::in_text(text, place(), false)
-    }
-
-    /// In the string `value` of the field `name`.
-    pub fn in_field(name: &str, value: &str) -> Option<String> {
-        credentials::in_string(value, place().field(name), false)
+    /// The same for text that may be JSON or prose. Prose is left as it is.
+    pub(crate) fn if_json(text: &str) -> Option<String> {
+        let start = text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
+        start.starts_with(['{', '[', '"']).then(|| Self::in_json(text))?
     }
 
     /// Whether [`in_json`](Self::in_json) could find one under a key that is spelt so.

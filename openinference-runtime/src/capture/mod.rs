@@ -29,9 +29,8 @@ use subject::Serialized;
 pub fn to_text<T: Serialize + ?Sized>(value: &T) -> Option<Text> {
     let mut text = Writer::text(&Serialized(value), &limits())?;
     // A cut text of the writer's own is read again here, in vain, but that is rare.
-    let start = text.text.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
-    if !text.is_json && start.starts_with(['{', '[', '"']) {
-        text.text = Credentials::in_json(&text.text).unwrap_or(text.text);
+    if !text.is_json {
+        text.text = Credentials::if_json(&text.text).unwrap_or(text.text);
     }
     Some(text)
 }

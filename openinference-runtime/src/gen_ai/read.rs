@@ -5,6 +5,7 @@ use super::read_messages::{self, event_name};
 use super::source::Source;
 use super::table::{self, KEYS, OPERATIONS, PARAMETERS, PROVIDERS, count, is_gen_ai, is_usage};
 use crate::attributes::{Document, Llm, Retriever};
+use crate::capture::Credentials;
 use crate::mask::text::REDACTED;
 use crate::mask::{Hide, JSON, PLAIN, Policy, Side};
 use crate::model::{Attributes, Kind, last};
@@ -20,14 +21,17 @@ const LISTS: [&str; 4] =
 /// What it already has wins. The result is still to be masked by `policy`.
 pub(crate) fn read(
     attributes: &mut Vec<KeyValue>,
-    events: &[Event],
+    events: &mut [Event],
     status: &mut Status,
     policy: &Policy,
 ) {
-    let events: Vec<&Event> = events.iter().filter(|it| is_gen_ai(&event_name(it))).collect();
+    let mut events: Vec<_> = events.iter_mut().filter(|it| is_gen_ai(&event_name(it))).collect();
     if events.is_empty() && !attributes.iter().any(|it| is_gen_ai(it.key.as_str())) {
         return;
     }
+    let own = attributes.iter_mut().filter(|it| is_gen_ai(it.key.as_str()));
+    own.chain(events.iter_mut().flat_map(|it| &mut it.attributes)).for_each(redact_credentials);
+    let events: Vec<&Event> = events.into_iter().map(|it| &*it).collect();
     for usage in attributes.iter_mut().filter(|it| is_usage(it.key.as_str())) {
         usage.value = count(&usage.value).map_or_else(|| usage.value.clone(), Value::I64);
     }
@@ -54,6 +58,20 @@ pub(crate) fn read(
     };
     let new: Vec<_> = new.into_iter().filter(|it| is_new(it.key.as_str())).collect();
     attributes.extend(new);
+}
+
+/// A tool's arguments and result come as JSON text, which no writer of ours has seen.
+fn redact_credentials(KeyValue { value, .. }: &mut KeyValue) {
+    let texts = match value {
+        Value::String(text) => std::slice::from_mut(text),
+        Value::Array(Array::String(texts)) => texts,
+        _ => return,
+    };
+    for text in texts {
+        if let Some(redacted) = Credentials::if_json(text.as_str()) {
+            *text = redacted.into();
+        }
+    }
 }
 
 /// The kind that `attributes` name or imply, under either convention.

@@ -1,6 +1,6 @@
 //! A request, a response or an event.
 
-use super::index::Store;
+use super::index::{Kind, Store};
 use super::limits::{Limits, Room};
 use super::parser;
 use super::print::Edit;
@@ -10,6 +10,7 @@ use super::writer::Writer;
 use crate::Attributes;
 use crate::opentelemetry::StringValue;
 use crate::semconv::{INPUT_MIME_TYPE, INPUT_VALUE, OUTPUT_MIME_TYPE, OUTPUT_VALUE, mime_type};
+use openinference_runtime::__internal::recorded::Credentials;
 use serde::Serialize;
 use std::cell::Cell;
 
@@ -19,6 +20,7 @@ const KEPT: usize = 64 << 10;
 thread_local!(static SPARE: Cell<Option<Box<Store>>> = const { Cell::new(None) });
 
 /// JSON within the limits, with no oversized media, byte-order mark or half of a surrogate pair.
+/// Unless it is an event of a stream, it has no credentials either.
 /// Text that is not JSON is kept too, and its root is `null`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Doc(Option<Box<Store>>);
@@ -26,9 +28,10 @@ pub(crate) struct Doc(Option<Box<Store>>);
 impl Doc {
     /// A string is taken to be JSON already.
     pub fn of(value: &(impl Serialize + ?Sized)) -> Self {
-        Self::of_within(value, Limits::current())
+        Self::of_within(value, Limits::current()).without_credentials()
     }
 
+    /// An event, as a client's type.
     #[inline]
     pub fn of_within(value: &(impl Serialize + ?Sized), limits: Limits) -> Self {
         Self::fill(|store| {
@@ -39,23 +42,24 @@ impl Doc {
     }
 
     pub fn parse(bytes: &[u8]) -> Self {
-        Self::parse_within(bytes, Limits::current())
+        Self::parse_within(bytes, Limits::current()).without_credentials()
     }
 
-    pub fn parse_within(bytes: &[u8], limits: Limits) -> Self {
+    fn parse_within(bytes: &[u8], limits: Limits) -> Self {
         Self::fill(|store| parser::read(bytes, store, limits))
     }
 
     /// Like [`parse`](Self::parse), without a copy where that can be.
     pub fn take(bytes: Vec<u8>) -> Self {
         let limits = Limits::current();
-        match String::from_utf8(bytes) {
+        let doc = match String::from_utf8(bytes) {
             Ok(text) if text.len() <= limits.text => {
                 Self::fill(|it| parser::adopt(text, it, limits))
             }
             Ok(text) => Self::parse_within(text.as_bytes(), limits),
             Err(error) => Self::parse_within(error.as_bytes(), limits),
-        }
+        };
+        doc.without_credentials()
     }
 
     /// An event, as it was sent or as another event holds it.
@@ -65,7 +69,17 @@ impl Doc {
 
     /// Takes over a text whose size is bounded already.
     pub fn adopt(text: String) -> Self {
+        Self::indexed(text).without_credentials()
+    }
+
+    fn indexed(text: String) -> Self {
         Self::fill(|store| parser::adopt(text, store, Limits::current()))
+    }
+
+    /// For a whole body, before anything is copied out of it. An event may hold half a value.
+    fn without_credentials(self) -> Self {
+        let suspect = self.0.as_deref().filter(|store| may_hold_credentials(store));
+        suspect.and_then(|store| Credentials::in_json(&store.text)).map_or(self, Self::indexed)
     }
 
     #[inline]
@@ -93,7 +107,7 @@ impl Doc {
             return;
         }
         edits.sort_by_key(|(at, _)| *at);
-        *self = Self::adopt(self.root().to_json_with(|_, _, value| {
+        *self = Self::indexed(self.root().to_json_with(|_, _, value| {
             let found = edits.binary_search_by_key(&value.at, |(at, _)| *at);
             found.map_or(Edit::Enter, |at| edits[at].1)
         }));
@@ -116,6 +130,19 @@ impl Doc {
         let kind = if store.index.nodes.is_empty() { mime_type::TEXT } else { mime_type::JSON };
         set.with(key, text).with(label, StringValue::from(kind))
     }
+}
+
+/// Most bodies are cleared by their index, without being read again.
+fn may_hold_credentials(Store { text, index }: &Store) -> bool {
+    let mut strings =
+        index.nodes.iter().filter(|it| matches!(it.kind, Kind::Plain | Kind::Escaped));
+    index.nodes.is_empty()
+        || strings.any(|node| {
+            let (start, end) = (node.start as usize, node.end as usize);
+            let (raw, after) = (&text[start + 1..end - 1], &text[end..]);
+            let is_key = after.trim_ascii_start().starts_with(':');
+            if is_key { Credentials::may_follow(raw) } else { Credentials::may_be_in(raw) }
+        })
 }
 
 impl Drop for Doc {
